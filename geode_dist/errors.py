@@ -1,0 +1,9 @@
+"""The two ways in which a request ends without an answer."""
+
+
+class InputError(ValueError):
+    """The request is malformed or past a limit. The command line exits with status 2."""
+
+
+class NoResultError(RuntimeError):
+    """The request is sound, but no result came of it. The command line exits with status 1."""

@@ -1,0 +1,1 @@
+"""The numbers G and C, and the exact arithmetic behind them."""

@@ -1,0 +1,64 @@
+"""Checks of a claimed G(m), on random primes that nobody could know beforehand."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gmpy2 import mpz
+
+from geode_dist.numbers import expansion, kernel
+from geode_dist.numbers.index import Index, moved, support
+from geode_dist.numbers.primes import fresh_primes
+
+_SECOND_ROUTE_WORK = 10**9
+"""About ten seconds."""
+
+
+class Checker:
+    """Checks values on one set of fresh primes, and keeps a record of the checks that passed."""
+
+    def __init__(self) -> None:
+        self._primes = fresh_primes(2)
+        self._terms = 0
+        self._others: list[dict[str, Any]] = []
+
+    @property
+    def record(self) -> list[dict[str, Any]]:
+        return [{"check": "fresh primes", "primes": self._primes, "terms": self._terms}, *self._others]
+
+    def first_wrong(self, indices: Sequence[Index], values: Sequence[mpz]) -> int | None:
+        """Compare each value with the kernel, and return the place of the first that differs."""
+        expected = kernel.residues(indices, self._primes).T.tolist()
+        for place, (value, residues) in enumerate(zip(values, expected, strict=True)):
+            if value < 0 or [value % p for p in self._primes] != residues:
+                return place
+        self._terms += len(values)
+        return None
+
+    def identity(self, m: Index, value: mpz) -> bool:
+        """Check Σ G(m' − e_i) = C(m') for an m' above m. The kernel gives the other summands."""
+        (p,), last = fresh_primes(1), max(support(m), default=1)
+        above = moved(m, last, 1)
+        others = [moved(above, i, -1) for i in support(above) if i != last]
+        total = value + (sum(kernel.residues(others, [p])[0].tolist()) if others else 0)
+        return self._note("defining identity", m, p, total % p == kernel.hyper_catalan_residue(above, p))
+
+    def second_route(self, m: Index, value: mpz) -> bool:
+        """Compare with the expansion in powers of 1/t_1. See `affords_second_route`."""
+        (p,) = fresh_primes(1, expansion.PRIME_BITS)
+        return self._note("second route", m, p, value % p == expansion.residue(m, p))
+
+    def _note(self, check: str, m: Index, p: int, passed: bool) -> bool:
+        if passed:
+            self._others.append({"check": check, "primes": [p], "index": list(m)})
+        return passed
+
+
+def affords_second_route(m: Index) -> bool:
+    return expansion.work(m) <= _SECOND_ROUTE_WORK and sum(m) <= 10**6
+
+
+def describe(record: list[dict[str, Any]]) -> str:
+    """Put a record of checks into words."""
+    first, *others = record
+    names = dict.fromkeys(f"the {entry['check']}" for entry in others)
+    return ", ".join([f"{len(first['primes'])} fresh primes", *names])

@@ -1,0 +1,62 @@
+"""G(m) in this process, exactly or modulo a number, by the quickest route."""
+
+import math
+from collections.abc import Sequence
+
+import gmpy2
+from gmpy2 import mpz
+
+from geode_dist.numbers import costs
+from geode_dist.numbers.definition import bound_bits, closed_form
+from geode_dist.numbers.index import Index, support
+from geode_dist.numbers.primes import prime, primes_needed
+from geode_dist.numbers.splitting import Splitting
+
+_IMPORT_SECONDS = 0.05
+"""The kernel needs numpy and LLVM, so it is imported only where it is used."""
+
+
+def geode(m: Index) -> mpz:
+    """Return G(m).
+
+    >>> int(geode((2, 2, 2)))
+    669123
+    """
+    if not any(m[2:]):
+        return closed_form(*(*m, 0)[:2])
+    if costs.by_splitting(m) < costs.by_residues(m) + costs.compilation(m) + _IMPORT_SECONDS:
+        steps = Splitting(m)
+        return steps.value(steps.product(1, steps.end))
+    return by_residues([m])[0]
+
+
+def by_residues(indices: Sequence[Index]) -> list[mpz]:
+    """Return G at each index, from the kernel and Chinese remaindering."""
+    from geode_dist.numbers import crt, kernel
+
+    primes = [prime(i) for i in range(primes_needed(max(map(bound_bits, indices))))]
+    tree = crt.ProductTree(primes)
+    return [tree.combine(column) for column in kernel.residues(indices, primes).T.tolist()]
+
+
+def geode_modulo(m: Index, modulus: int) -> mpz:
+    """Return G(m) modulo any positive integer.
+
+    This takes O(N) steps unless the modulus has a prime factor that the steps divide by.
+    """
+    from geode_dist.numbers import kernel
+
+    if modulus == 1 or not any(m):
+        return mpz(1) % modulus
+    if kernel.accepts(modulus, sum(m)):
+        return mpz(int(kernel.residues([m], [modulus])[0, 0]))
+    size, largest = costs.state_size(m), max(*m, *support(m))
+    stepwise = (size**2 * 4e-6 + sum(m) * size**3 * 1e-8) < costs.by_residues(m)
+    if stepwise and math.gcd(modulus, sum(m) + 1) == 1 and _rough(modulus, max(largest, 2)):
+        return mpz(Splitting(m).residue(modulus))
+    return geode(m) % modulus
+
+
+def _rough(modulus: int, bound: int) -> bool:
+    """Tell whether the modulus has no prime factor up to the bound."""
+    return modulus > bound and (gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1)

@@ -1,0 +1,122 @@
+"""Indices m = (m_1, …, m_k), lines of them, and their limits."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, SupportsIndex
+
+from geode_dist.errors import InputError
+from geode_dist.numbers.integers import decimal, parse, shorten
+
+MAX_DIM = 64
+MAX_SUM = 10**9
+
+Index = tuple[int, ...]
+
+
+def natural(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
+    """Return `value` as an `int` within bounds. It may come from numpy or gmpy2."""
+    if isinstance(value, bool) or not isinstance(value, SupportsIndex):
+        raise InputError(f"{what} must be an integer, not {shorten(repr(value))}")
+    try:
+        n = int(operator.index(value))
+    except TypeError:
+        raise InputError(f"{what} must be one integer, not {shorten(repr(value))}") from None
+    if n < least:
+        rule = f"must be at least {least:,}" if least else "must not be negative"
+        raise InputError(f"{what} {rule}, but is {shorten(decimal(n))}")
+    if most is not None and n > most:
+        raise InputError(f"{what} is {shorten(decimal(n))}, past the limit of {most:,}")
+    return n
+
+
+def dimension(value: Any) -> int:
+    return natural(value, "the dimension", 1, MAX_DIM)
+
+
+def as_index(entries: Any, what: str = "the index") -> Index:
+    """Validate a sequence of integers, or its text.
+
+    >>> as_index("4, 7,8")
+    (4, 7, 8)
+    """
+    if isinstance(entries, str):
+        entries = [parse(entry.strip(), f"each entry of {what}") for entry in entries.split(",")]
+    if not isinstance(entries, Iterable):
+        raise InputError(f"{what} must be a sequence of integers, such as (4, 7, 8)")
+    m = tuple(natural(entry, f"an entry of {what}") for entry in entries)
+    dimension(len(m))
+    natural(sum(m), f"the sum of {what}", most=MAX_SUM)
+    return m
+
+
+def support(m: Iterable[int]) -> Index:
+    """Return the positions i, counted from 1, with m_i > 0."""
+    return tuple(i for i, entry in enumerate(m, 1) if entry)
+
+
+def weight(m: Iterable[int]) -> int:
+    """Return W = Σ i·m_i."""
+    return sum(i * entry for i, entry in enumerate(m, 1))
+
+
+def moved(m: Index, position: int, by: int) -> Index:
+    """Return m + by·e_position."""
+    return tuple(entry + by * (i == position) for i, entry in enumerate(m, 1))
+
+
+def label(entries: Iterable[object]) -> str:
+    return f"G({','.join(map(str, entries))})"
+
+
+@dataclass(frozen=True)
+class Line:
+    """The indices start + n·step for n ≥ 0.
+
+    >>> line = Line((0, 5, 1), (1, 0, 2))
+    >>> print(line, line.at(3))
+    G(n,5,2n+1) (3, 5, 7)
+    """
+
+    start: Index
+    step: Index
+
+    @classmethod
+    def checked(cls, start: Any, step: Any) -> "Line":
+        line = cls(as_index(start, "the start"), as_index(step, "the step"))
+        if len(line.start) != len(line.step):
+            raise InputError(
+                f"the start has {len(line.start)} entries, but the step has {len(line.step)}"
+            )
+        if not any(line.step):
+            raise InputError("the step must not be zero")
+        return line
+
+    @classmethod
+    def diagonal(cls, dim: int) -> "Line":
+        return cls((0,) * dim, (1,) * dim)
+
+    @classmethod
+    def through(cls, m: Index) -> "tuple[Line, int]":
+        """Return the line and the n that reach m by raising its nonzero entries together."""
+        n = min(filter(None, m), default=0)
+        step = tuple(int(entry > 0 or n == 0) for entry in m)
+        return cls(tuple(entry - n * s for entry, s in zip(m, step, strict=True)), step), n
+
+    def at(self, n: int) -> Index:
+        return tuple(a + n * s for a, s in zip(self.start, self.step, strict=True))
+
+    def over(self, span: Iterable[int]) -> list[Index]:
+        return [self.at(n) for n in span]
+
+    @property
+    def last(self) -> int:
+        """The largest n within the limit on index sums."""
+        return (MAX_SUM - sum(self.start)) // sum(self.step)
+
+    def __str__(self) -> str:
+        def entry(a: int, s: int) -> str:
+            moving = {0: "", 1: "n"}.get(s, f"{s}n")
+            return f"{moving}+{a}" if a and s else moving or str(a)
+
+        return label(map(entry, self.start, self.step))

@@ -1,0 +1,68 @@
+"""Decimal text of any length, in subquadratic time and free of Python's 4300-digit limit."""
+
+import operator
+import re
+from typing import SupportsIndex
+
+import gmpy2
+from gmpy2 import mpz
+
+from geode_dist.errors import InputError
+
+# GMP holds the GIL while it converts. This many digits take it a second or two.
+_DIGITS_AT_ONCE = 10**7
+
+
+def decimal(value: SupportsIndex) -> str:
+    """Return the decimal digits of an integer.
+
+    >>> len(decimal(10**5000))
+    5001
+    """
+    x = mpz(value if isinstance(value, mpz) else operator.index(value))
+    if x < 0:
+        return "-" + decimal(-x)
+    if x.num_digits() <= _DIGITS_AT_ONCE:
+        return x.digits()
+    half = x.num_digits() // 2
+    with gmpy2.context(allow_release_gil=True):
+        high, low = divmod(x, mpz(10) ** half)
+    return decimal(high) + decimal(low).zfill(half)
+
+
+def parse(text: str, what: str = "the value") -> mpz:
+    """Read an optional sign and ASCII digits, and nothing else."""
+    if not re.fullmatch(r"[+-]?[0-9]+", text):
+        raise InputError(f"{what} must be an integer, not {shorten(text)!r}")
+    return mpz(text.removeprefix("+"), 10)
+
+
+def shorten(text: str, keep: int = 20) -> str:
+    """Cut the middle out of a long text.
+
+    >>> shorten("1234567890", 2)
+    '12…90'
+    """
+    return text if len(text) <= 2 * keep + 1 else f"{text[:keep]}…{text[-keep:]}"
+
+
+class Integer(int):
+    """An `int` that prints at any length.
+
+    >>> f"{Integer(10**5000)}"[:3], f"{Integer(1234):,}"
+    ('100', '1,234')
+    """
+
+    def __repr__(self) -> str:
+        return decimal(self)
+
+    def __format__(self, spec: str) -> str:
+        try:
+            return super().__format__(spec)
+        except ValueError:
+            match = re.fullmatch(r"(.?[<>^])?([0-9]*)([,_]?)d?", spec)
+            if match is None:
+                raise
+        align, width, separator = match.groups()
+        return format(re.sub(r"(\d{3})(?=\d)", rf"\1{separator}", repr(self)[::-1])[::-1],
+                      (align or ">") + width)  # fmt: skip

@@ -1,0 +1,47 @@
+"""The primes of the residue tables, and fresh ones for checks."""
+
+import secrets
+from functools import lru_cache
+
+import gmpy2
+
+PRIME_BITS = 50
+
+# These three numbers belong to the store's format: a table's rows are prime(0), prime(1), ….
+_TOP = 2**PRIME_BITS
+_WINDOW = 4096
+_PER_WINDOW = 32
+
+
+@lru_cache(maxsize=64)
+def _window(number: int) -> tuple[int, ...]:
+    top = _TOP - number * _WINDOW
+    primes = [top]
+    for _ in range(_PER_WINDOW):
+        primes.append(int(gmpy2.prev_prime(primes[-1])))
+    assert primes[-1] > top - _WINDOW, "a window holds about 120 primes"
+    return tuple(primes[1:])
+
+
+def prime(i: int) -> int:
+    """Return the i-th table prime. Any worker finds it without finding those before it."""
+    number, offset = divmod(i, _PER_WINDOW)
+    return _window(number)[offset]
+
+
+def primes_needed(bits: int) -> int:
+    """Return how many table primes have a product above 2^bits.
+
+    The first 2^31 of them are each above 2^(PRIME_BITS − 0.001).
+    """
+    return bits * 1000 // (PRIME_BITS * 1000 - 1) + 1
+
+
+def fresh_primes(count: int, bits: int = PRIME_BITS) -> list[int]:
+    """Return distinct random primes of `bits` bits, all below 3/4·2^bits: no table has them."""
+    primes: set[int] = set()
+    while len(primes) < count:
+        candidate = 2 ** (bits - 1) + secrets.randbits(bits - 2)
+        if gmpy2.is_prime(candidate):
+            primes.add(candidate)
+    return sorted(primes)

@@ -1,0 +1,154 @@
+"""Turns ring arithmetic modulo p into fused multiply-adds on doubles, and proves them exact.
+
+A `Value` is an integer, known modulo p, with a bound on its size. Sums and products are left
+unreduced while the bound stays within 2^53, where doubles are exact. Past that, a product is
+
+    h = fl(a·b),   l = a·b − h,   q = round(h·fl(1/p)),   a·b ≡ (h − q·p) + l.
+
+Each line is one or two fused multiply-adds, which IEEE 754 rounds once and alike on every CPU.
+l is exact, and |l| ≤ 2^−53·|ab|. Adding and subtracting 1.5·2^52 rounds q, provided that
+|ab|/p < 2^51. Then |h − q·p| ≤ p/2 + 2^−53·|h|, an integer small enough to be exact too. So the
+result is at most p/2 + 2^−52·|ab| and a little more. The tracer reduces an operand wherever one
+of these conditions would fail, so no program that it emits can lose a bit.
+"""
+
+from typing import NamedTuple
+
+EXACT = 2**53
+MAX_PRIME_BITS = 50
+_ROUNDER = 3 * 2**51
+
+# The first two inputs of every program.
+MINUS_P, ONE_OVER_P = 0, 1
+
+
+class Fma(NamedTuple):
+    """a·b + sign·c, of three registers."""
+
+    a: int
+    b: int
+    c: int
+    sign: int
+
+
+class Program:
+    """A straight-line program, for any prime of exactly `bits` bits. Registers are set once."""
+
+    def __init__(self, bits: int) -> None:
+        assert 2 <= bits <= MAX_PRIME_BITS
+        self.bits = bits
+        self.residue_bound: int = 2**bits
+        self.inputs = 2
+        self.constants: dict[int, int] = {}
+        """The register of each constant."""
+        self.operations: dict[Fma, int] = {}
+        """The register of each operation, in the order of execution."""
+        self.products: set[int] = set()
+        """The registers that hold a modular product."""
+
+    def input(self, bound: int | None = None) -> "Value":
+        """Declare the next input: an integer up to `bound` in size, by default a residue."""
+        assert self._next == self.inputs, "inputs come first"
+        self.inputs += 1
+        return Value(self, self.inputs - 1, bound or self.residue_bound)
+
+    def output(self, value: "Value | int") -> int:
+        """Return a register with the value, small enough to be an input again."""
+        x = self.lift(value)
+        return (x.reduced() if x.bound > self.residue_bound else x).unscaled(signed=False).register
+
+    def lift(self, value: "Value | int") -> "Value":
+        if isinstance(value, Value):
+            return value
+        assert abs(value) <= EXACT
+        return Value(self, self.constant(value), abs(value))
+
+    def constant(self, value: int) -> int:
+        return self.constants.setdefault(value, self._next)
+
+    def fma(self, a: int, b: int, c: int | None = None, sign: int = 1) -> int:
+        operation = Fma(a, b, self.constant(0) if c is None else c, sign)
+        return self.operations.setdefault(operation, self._next)
+
+    def add(self, a: int, c: int, sign: int = 1) -> int:
+        return self.fma(a, self.constant(1), c, sign)
+
+    def roundable(self, bound: int) -> bool:
+        """Tell whether `remainder` may be applied to a number of this size."""
+        return bound + (bound >> 50) < 2 ** (51 + self.bits - 1)
+
+    def remainder(self, h: int) -> int:
+        """Return h − round(h/p)·p."""
+        rounder = self.constant(_ROUNDER)
+        q = self.add(self.fma(h, ONE_OVER_P, rounder), rounder, -1)
+        return self.fma(q, MINUS_P, h)
+
+    def remainder_bound(self, bound: int) -> int:
+        return self.residue_bound // 2 + (bound >> 52) + (bound >> 100) + 1
+
+    @property
+    def _next(self) -> int:
+        return self.inputs + len(self.constants) + len(self.operations)
+
+
+class Value:
+    """scale·register, at most `bound` in size. The scale waits to be fused into an addition."""
+
+    __slots__ = ("bound", "program", "register", "scale")
+
+    def __init__(self, program: Program, register: int, bound: int, scale: int = 1) -> None:
+        assert bound <= EXACT
+        self.program, self.register, self.bound, self.scale = program, register, bound, scale
+
+    def unscaled(self, signed: bool = True) -> "Value":
+        """Return the same value with a scale of 1, or of ±1 if `signed`."""
+        if self.scale == 1 or (signed and self.scale == -1):
+            return self
+        program = self.program
+        return Value(program, program.fma(self.register, program.constant(self.scale)), self.bound)
+
+    def reduced(self) -> "Value":
+        program, x = self.program, self.unscaled()
+        assert program.roundable(x.bound)
+        bound = program.remainder_bound(x.bound)
+        return Value(program, program.remainder(x.register), bound, x.scale)
+
+    def __add__(self, other: "Value | int") -> "Value":
+        if isinstance(other, int) and other == 0:
+            return self
+        program = self.program
+        x, y = self, program.lift(other)
+        while x.bound + y.bound > EXACT:
+            x, y = (x.reduced(), y) if x.bound > y.bound else (x, y.reduced())
+        if abs(x.scale) == 1:
+            x, y = y, x
+        y = y.unscaled()
+        register = program.fma(x.register, program.constant(x.scale), y.register, y.scale)
+        return Value(program, register, x.bound + y.bound)
+
+    def __mul__(self, other: "Value | int") -> "Value | int":
+        program = self.program
+        if isinstance(other, int) and self.bound * abs(other) <= EXACT:
+            return other and Value(program, self.register, self.bound * abs(other), self.scale * other)
+        x, y = self.unscaled(), program.lift(other).unscaled()
+        if x.bound * y.bound <= EXACT:
+            return Value(program, program.fma(x.register, y.register), x.bound * y.bound, x.scale * y.scale)
+        while not program.roundable(x.bound * y.bound):
+            x, y = (x.reduced(), y) if x.bound > y.bound else (x, y.reduced())
+        high = program.fma(x.register, y.register)
+        low = program.fma(x.register, y.register, high, -1)
+        register = program.add(program.remainder(high), low)
+        program.products.add(register)
+        return Value(program, register, program.remainder_bound(x.bound * y.bound), x.scale * y.scale)
+
+    def __neg__(self) -> "Value":
+        return Value(self.program, self.register, self.bound, -self.scale)
+
+    def __sub__(self, other: "Value | int") -> "Value":
+        return self + -other
+
+    def __rsub__(self, other: int) -> "Value":
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__

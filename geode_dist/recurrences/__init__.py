@@ -1,0 +1,1 @@
+"""Linear recurrences with polynomial coefficients: guess, lift, unroll, prove, check, export."""

@@ -1,0 +1,115 @@
+"""Pure recurrences, symbolic in all the indices, from the recurrences of many parallel lines.
+
+On a line parallel to the axis, the pure recurrence is that line's recurrence. In two and three
+dimensions its degree in the moving index is its total degree. So the monic recurrence of a line is
+the pure one at that line's fixed indices, with one scale for all lines, and interpolation gives the
+coefficients. Spare lines confirm this for each prime, and `accept` tests the outcome.
+"""
+
+import math
+import random
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from flint import nmod_mat
+
+from geode_dist.errors import NoResultError
+from geode_dist.numbers import kernel
+from geode_dist.numbers.index import Index, Line, moved
+from geode_dist.numbers.integers import Integer
+from geode_dist.numbers.primes import fresh_primes
+from geode_dist.numbers.vector.iterate import Integers
+from geode_dist.recurrences import search
+from geode_dist.recurrences.basis import SPARE
+from geode_dist.recurrences.recurrence import PureRecurrence
+
+_FAR = 5000
+
+
+def parallels(dim: int, axis: int, count: int) -> list[Line]:
+    """Return lines in general position, the same on every call.
+
+    The fixed indices are large, because small ones admit special recurrences of their own.
+    """
+    draw, step = random.Random(0), moved((0,) * dim, axis, 1)
+    return [Line(tuple(0 if s else 300 + int(1000 * draw.random()) for s in step), step) for _ in range(count)]
+
+
+def _power(point: Index, exponents: Index) -> int:
+    return math.prod(map(pow, point, exponents))
+
+
+@dataclass(frozen=True)
+class AxisGuess:
+    """The counterpart of `LineGuess`. The search ran on the first of the `parallels`."""
+
+    dim: int
+    axis: int
+    finding: search.Finding
+
+    @cached_property
+    def _monomials(self) -> list[Index]:
+        """Those in the fixed indices."""
+        degree = self.finding.degree
+        ranges = (range(1 if i == self.axis else degree + 1) for i in range(1, self.dim + 1))
+        return [e for e in product(*ranges) if sum(e) <= degree]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return parallels(self.dim, self.axis, len(self._monomials) + 2 * SPARE)
+
+    @property
+    def size(self) -> int:
+        return (self.finding.order + 1) * (self.finding.degree + 1) * len(self._monomials)
+
+    def image(self, table: Integers, p: int) -> Integers | None:
+        rows = [
+            [_power(line.start, e) % p for e in self._monomials] + image.tolist()
+            for line, terms in zip(self.lines, table.reshape(len(self.lines), -1), strict=True)
+            if (image := search.image(terms, 0, self.finding, p)) is not None
+        ]
+        unknowns = len(self._monomials)
+        if len(rows) < unknowns + SPARE:
+            return None
+        echelon, rank = nmod_mat(rows, p).rref()
+        if rank != unknowns or echelon[unknowns - 1, unknowns - 1] != 1:
+            return None
+        return np.array([list(map(int, row[unknowns:])) for row in echelon.tolist()[:rank]]).T.ravel()
+
+    def _coefficients(self, vector: list[int]) -> tuple[dict[Index, int], ...]:
+        count = len(self._monomials)
+        coefficients: list[dict[Index, int]] = [{} for _ in range(self.finding.order + 1)]
+        for place, e in enumerate(self._monomials):
+            for c, part in zip(coefficients, search.unpack(vector[place::count], self.finding.order), strict=True):
+                c |= {moved(e, self.axis, power): Integer(x) for power, x in enumerate(part) if x}
+        return tuple(coefficients)
+
+    def _holds(self, coefficients: tuple[dict[Index, int], ...], points: list[Index], p: int) -> bool:
+        indices = [moved(m, self.axis, j) for m in points for j in range(len(coefficients))]
+        values = kernel.residues(indices, [p]).reshape(len(points), -1).tolist()
+        return not any(
+            sum(x * _power(m, e) * g for c, g in zip(coefficients, gs, strict=True) for e, x in c.items()) % p
+            for m, gs in zip(points, values, strict=True)
+        )
+
+    def _far_points(self, count: int) -> list[Index]:
+        return [tuple(random.randrange(_FAR // 2, _FAR) for _ in range(self.dim)) for _ in range(count)]
+
+    def plausible(self, image: Integers, p: int) -> bool:
+        return 1 in image and self._holds(self._coefficients(image.tolist()), self._far_points(1), p)
+
+    def accept(self, vector: list[int], modulus: int | None, evidence: dict[str, Any]) -> PureRecurrence:
+        coefficients, p = self._coefficients(vector), modulus or fresh_primes(1)[0]
+        points = [*product(range(4), repeat=self.dim), *self._far_points(16)]
+        if not self._holds(coefficients, points, p):
+            raise NoResultError("the recurrence that was found fails at points beyond its data")
+        return PureRecurrence(
+            coefficients=coefficients,
+            dim=self.dim,
+            axis=self.axis,
+            modulus=modulus,
+            evidence=evidence | {"lines": len(self.lines), "checked_prime": p, "checked_points": len(points)},
+        )

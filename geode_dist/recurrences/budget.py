@@ -1,0 +1,42 @@
+"""How far a search for a recurrence may go, and modulo what."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import gmpy2
+
+from geode_dist.errors import InputError
+from geode_dist.numbers.index import natural
+
+MAX_TERMS = 20_000
+MAX_ORDER = 64
+
+
+@dataclass(frozen=True)
+class Budget:
+    max_terms: int = MAX_TERMS
+    max_order: int = MAX_ORDER
+
+    @classmethod
+    def checked(cls, max_terms: Any = None, max_order: Any = None) -> "Budget":
+        return cls(
+            MAX_TERMS if max_terms is None else natural(max_terms, "the most terms", 1, 10**6),
+            MAX_ORDER if max_order is None else natural(max_order, "the highest order", 1, 1000),
+        )
+
+
+def prime_modulus(value: Any) -> int | None:
+    if value is None:
+        return None
+    p = natural(value, "the modulus", 2, 2**64)
+    if not gmpy2.is_prime(p):
+        raise InputError(f"the modulus of a guess must be a prime, and {p} is not")
+    return p
+
+
+def guesses_modulo(p: int, largest: int) -> bool:
+    """Tell whether guessing can run modulo p itself, when no divisor or index passes `largest`.
+
+    For any other prime the recurrence is found over the integers, and then reduced.
+    """
+    return max(largest, 2**15) < p < 2**50

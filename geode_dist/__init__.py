@@ -1,1 +1,16 @@
-"""placeholder"""
+"""Exact Geode numbers and their recurrences. The names in `__all__` are the public interface."""
+
+from geode_dist.api import diagonal, geode, guess, hyper_catalan, submit
+from geode_dist.errors import InputError, NoResultError
+from geode_dist.version import VERSION as __version__
+
+__all__ = [
+    "InputError",
+    "NoResultError",
+    "__version__",
+    "diagonal",
+    "geode",
+    "guess",
+    "hyper_catalan",
+    "submit",
+]

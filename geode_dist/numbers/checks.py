@@ -1,5 +1,6 @@
 """Checks of a claimed G(m), on random primes that nobody could know beforehand."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,13 +18,19 @@ class Checker:
     """Checks values on one set of fresh primes, and keeps a record of the checks that passed."""
 
     def __init__(self) -> None:
-        self._primes = fresh_primes(2)
+        self._identity_prime, *self._primes = fresh_primes(3)
+        (self._second_prime,) = fresh_primes(1, expansion.PRIME_BITS)
+        self.modulus = math.prod([*self._primes, self._identity_prime, self._second_prime])
+        """A value's remainder modulo this number serves for every check."""
         self._terms = 0
         self._others: list[dict[str, Any]] = []
 
     @property
     def record(self) -> list[dict[str, Any]]:
-        return [{"check": "fresh primes", "primes": self._primes, "terms": self._terms}, *self._others]
+        return [
+            {"check": "fresh primes", "primes": self._primes, "terms": self._terms},
+            *self._others,
+        ]
 
     def first_wrong(self, indices: Sequence[Index], values: Sequence[mpz]) -> int | None:
         """Compare each value with the kernel, and return the place of the first that differs."""
@@ -36,15 +43,17 @@ class Checker:
 
     def identity(self, m: Index, value: mpz) -> bool:
         """Check Σ G(m' − e_i) = C(m') for an m' above m. The kernel gives the other summands."""
-        (p,), last = fresh_primes(1), max(support(m), default=1)
+        p, last = self._identity_prime, max(support(m), default=1)
         above = moved(m, last, 1)
         others = [moved(above, i, -1) for i in support(above) if i != last]
         total = value + (sum(kernel.residues(others, [p])[0].tolist()) if others else 0)
-        return self._note("defining identity", m, p, total % p == kernel.hyper_catalan_residue(above, p))
+        return self._note(
+            "defining identity", m, p, total % p == kernel.hyper_catalan_residue(above, p)
+        )
 
     def second_route(self, m: Index, value: mpz) -> bool:
         """Compare with the expansion in powers of 1/t_1. See `affords_second_route`."""
-        (p,) = fresh_primes(1, expansion.PRIME_BITS)
+        p = self._second_prime
         return self._note("second route", m, p, value % p == expansion.residue(m, p))
 
     def _note(self, check: str, m: Index, p: int, passed: bool) -> bool:
@@ -55,10 +64,3 @@ class Checker:
 
 def affords_second_route(m: Index) -> bool:
     return expansion.work(m) <= _SECOND_ROUTE_WORK and sum(m) <= 10**6
-
-
-def describe(record: list[dict[str, Any]]) -> str:
-    """Put a record of checks into words."""
-    first, *others = record
-    names = dict.fromkeys(f"the {entry['check']}" for entry in others)
-    return ", ".join([f"{len(first['primes'])} fresh primes", *names])

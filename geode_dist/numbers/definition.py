@@ -1,8 +1,8 @@
 """The definitions, as the paper gives them. With N = Σ m_i and W = Σ i·m_i:
 
-    C(m) = (N + W)! / ((W + 1)! · Π m_i!)
-    P_n  = Σ_{N = n} C(m)·t^m
-    Q_n  = Σ_{N = n} G(m)·t^m = P_{n+1} / (t_1 + … + t_k)
+C(m) = (N + W)! / ((W + 1)! · Π m_i!)
+P_n  = Σ_{N = n} C(m)·t^m
+Q_n  = Σ_{N = n} G(m)·t^m = P_{n+1} / (t_1 + … + t_k)
 """
 
 import math

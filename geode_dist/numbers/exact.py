@@ -1,19 +1,33 @@
 """G(m) in this process, exactly or modulo a number, by the quickest route."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import gmpy2
 from gmpy2 import mpz
 
+from geode_dist.errors import InputError
 from geode_dist.numbers import costs
 from geode_dist.numbers.definition import bound_bits, closed_form
-from geode_dist.numbers.index import Index, support
+from geode_dist.numbers.index import Index, Line, support
 from geode_dist.numbers.primes import prime, primes_needed
 from geode_dist.numbers.splitting import Splitting
 
+MAX_DIGITS = 10**8
+
+_TERMS_AT_ONCE = 64
 _IMPORT_SECONDS = 0.05
 """The kernel needs numpy and LLVM, so it is imported only where it is used."""
+
+
+def within_reach(m: Index) -> Index:
+    """Refuse an index whose value one process should not attempt."""
+    if (digits := bound_bits(m) * 3 // 10) > MAX_DIGITS:
+        raise InputError(
+            f"the value has about {digits:,} digits, past the limit of {MAX_DIGITS:,} for one "
+            "process. `submit` goes further, and so does a prime modulus above the index's sum"
+        )
+    return m
 
 
 def geode(m: Index) -> mpz:
@@ -22,12 +36,25 @@ def geode(m: Index) -> mpz:
     >>> int(geode((2, 2, 2)))
     669123
     """
-    if not any(m[2:]):
+    if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
     if costs.by_splitting(m) < costs.by_residues(m) + costs.compilation(m) + _IMPORT_SECONDS:
         steps = Splitting(m)
         return steps.value(steps.product(1, steps.end))
     return by_residues([m])[0]
+
+
+def along(line: Line, span: range) -> Iterator[mpz]:
+    """Yield G at each n in `span`. Neighbouring terms share their primes and the kernel's code."""
+    within_reach(line.at(span[-1]))
+    for start in range(0, len(span), _TERMS_AT_ONCE):
+        indices = line.over(span[start : start + _TERMS_AT_ONCE])
+        if len(indices) > 1 and costs.by_residues(indices[-1]) < 2 * costs.by_splitting(
+            indices[-1]
+        ):
+            yield from by_residues(indices)
+        else:
+            yield from map(geode, indices)
 
 
 def by_residues(indices: Sequence[Index]) -> list[mpz]:
@@ -59,4 +86,6 @@ def geode_modulo(m: Index, modulus: int) -> mpz:
 
 def _rough(modulus: int, bound: int) -> bool:
     """Tell whether the modulus has no prime factor up to the bound."""
-    return modulus > bound and (gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1)
+    return modulus > bound and (
+        gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1
+    )

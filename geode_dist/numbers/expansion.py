@@ -38,7 +38,7 @@ def residue(m: Index, p: int) -> int:
     row = np.zeros_like(weights)  # P_j
     row[0] = 1
     # The coefficient of x^j in P/(1 − x·y^d), for each d = i − 1. They give ∂P/∂x.
-    quotients = {d: row for d in support(m[1:])}
+    quotients = dict.fromkeys(support(m[1:]), row)
     total = 0
     for j in range(sum(m[1:]) + 1):
         total += int((row * weights % p).sum()) * ratio(j, m[0] + 1 + j)

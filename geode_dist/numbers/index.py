@@ -14,14 +14,19 @@ MAX_SUM = 10**9
 Index = tuple[int, ...]
 
 
-def natural(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
-    """Return `value` as an `int` within bounds. It may come from numpy or gmpy2."""
+def integer(value: Any, what: str) -> int:
+    """Return `value` as an `int`. It may come from numpy or gmpy2."""
     if isinstance(value, bool) or not isinstance(value, SupportsIndex):
         raise InputError(f"{what} must be an integer, not {shorten(repr(value))}")
     try:
-        n = int(operator.index(value))
+        return int(operator.index(value))
     except TypeError:
         raise InputError(f"{what} must be one integer, not {shorten(repr(value))}") from None
+
+
+def natural(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
+    """Return `value` as an `int` within bounds."""
+    n = integer(value, what)
     if n < least:
         rule = f"must be at least {least:,}" if least else "must not be negative"
         raise InputError(f"{what} {rule}, but is {shorten(decimal(n))}")

@@ -11,6 +11,7 @@ from geode_dist.errors import InputError
 
 # GMP holds the GIL while it converts. This many digits take it a second or two.
 _DIGITS_AT_ONCE = 10**7
+_DIGITS_IN_A_BLOCK = 2000
 
 
 def decimal(value: SupportsIndex) -> str:
@@ -35,6 +36,19 @@ def parse(text: str, what: str = "the value") -> mpz:
     if not re.fullmatch(r"[+-]?[0-9]+", text):
         raise InputError(f"{what} must be an integer, not {shorten(text)!r}")
     return mpz(text.removeprefix("+"), 10)
+
+
+def remainder(digits: str, modulus: int) -> mpz:
+    """Return a number modulo another, from its digits, in linear time.
+
+    >>> int(remainder("1" + "0" * 5000, 999))
+    100
+    """
+    result = mpz(0)
+    for start in range(0, len(digits), _DIGITS_IN_A_BLOCK):
+        block = digits[start : start + _DIGITS_IN_A_BLOCK]
+        result = (result * gmpy2.powmod(10, len(block), modulus) + mpz(block, 10)) % modulus
+    return result
 
 
 def shorten(text: str, keep: int = 20) -> str:

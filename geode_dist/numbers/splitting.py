@@ -23,10 +23,10 @@ from geode_dist.numbers.definition import multinomial
 from geode_dist.numbers.index import Index, support
 from geode_dist.numbers.step import system
 
-_PLAIN_STEPS = 128
+PLAIN_STEPS = 128
 """Ranges this short keep their content: finding it would cost more than it saves."""
 
-_FLINT_BITS = 2**31
+_FLINT_BITS = 2**30
 """FLINT shares transforms between the entries, but holds the GIL: for seconds, at this size."""
 
 
@@ -47,14 +47,19 @@ class Product:
             return Product(steps, denominator, _rows(_matrix(self.rows) * _matrix(earlier.rows)))
         columns = list(zip(*earlier.rows, strict=True))
         with gmpy2.context(allow_release_gil=True):
-            rows = [[sum(map(gmpy2.mul, row, column), mpz(0)) for column in columns] for row in self.rows]
+            rows = [
+                [sum(map(gmpy2.mul, row, column), mpz(0)) for column in columns]
+                for row in self.rows
+            ]
         return Product(steps, denominator, rows)
 
     def reduced(self) -> "Product":
         entries, width = [x for row in self.rows for x in row], len(self.rows[0])
         with gmpy2.context(allow_release_gil=True):
             denominator, entries = _cancel(self.denominator, entries, gmpy2.gcd)
-        return Product(self.steps, denominator, [entries[i : i + width] for i in range(0, len(entries), width)])
+        return Product(
+            self.steps, denominator, [entries[i : i + width] for i in range(0, len(entries), width)]
+        )
 
 
 def _matrix(rows: list[list[mpz]]) -> fmpz_mat:
@@ -109,7 +114,7 @@ class Splitting:
         return Product(hi - lo, mpz(int(denominator)), _rows(matrix))
 
     def _product(self, lo: int, hi: int) -> tuple[fmpz_mat, fmpz]:
-        if hi - lo <= _PLAIN_STEPS:
+        if hi - lo <= PLAIN_STEPS:
             matrix = self._plain(lo, hi)
             if lo == 1:
                 matrix *= fmpz_mat([[x] for x in self._system.initial()])
@@ -138,12 +143,14 @@ class Splitting:
         """Return G(m) modulo a number prime to 2·(N + 1)·k!·Π m_i!, in O(N) steps."""
         state = fmpz_mat([[x] for x in self._system.initial()])
         denominator = fmpz(self.end) * pow(-self._unit, self.end - 1, modulus)
-        for lo in range(1, self.end, _PLAIN_STEPS):
-            state = self._plain(lo, min(lo + _PLAIN_STEPS, self.end)) * state
+        for lo in range(1, self.end, PLAIN_STEPS):
+            state = self._plain(lo, min(lo + PLAIN_STEPS, self.end)) * state
             state = fmpz_mat([[x % modulus] for x in state.entries()])
         for entry in self.m:
-            for lo in range(1, entry + 1, _PLAIN_STEPS):
-                denominator = denominator * fmpz(lo).rising(min(_PLAIN_STEPS, entry + 1 - lo)) % modulus
+            for lo in range(1, entry + 1, PLAIN_STEPS):
+                denominator = (
+                    denominator * fmpz(lo).rising(min(PLAIN_STEPS, entry + 1 - lo)) % modulus
+                )
         return int(state.entries()[-1]) * pow(int(denominator), -1, modulus) % modulus
 
 

@@ -105,7 +105,9 @@ class System:
         filtered: dict[int, dict[int, Element]] = defaultdict(dict)
         memories = []
         for e, i, first, kappa in self._filters:
-            filtered[e][i], memory = kappa.advance(list(islice(numbers, kappa.size)), d[i] - d[first])
+            filtered[e][i], memory = kappa.advance(
+                list(islice(numbers, kappa.size)), d[i] - d[first]
+            )
             memories += [scale[kappa.at_one] * x for x in memory]
 
         y: dict[tuple[int, int], Element] = defaultdict(int)
@@ -118,7 +120,9 @@ class System:
         f = {i: _weighted((m[j], y[i, j]) for j in m) + y[i, a] for i in m}
         t = _weighted((m[j], d[j]) for j in others)
 
-        series = [((i + 1) * (n + 1) - w - 2 * r) * d[i] - (i - a) * t + f[i] - f[a] for i in others]
+        series = [
+            ((i + 1) * (n + 1) - w - 2 * r) * d[i] - (i - a) * t + f[i] - f[a] for i in others
+        ]
         return [*series, *memories, -2 * (w + 1 + r) * next(numbers) - t]
 
 

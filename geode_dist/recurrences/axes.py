@@ -8,7 +8,8 @@ coefficients. Spare lines confirm this for each prime, and `accept` tests the ou
 
 import math
 import random
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -16,7 +17,6 @@ from typing import Any
 import numpy as np
 from flint import nmod_mat
 
-from geode_dist.errors import NoResultError
 from geode_dist.numbers import kernel
 from geode_dist.numbers.index import Index, Line, moved
 from geode_dist.numbers.integers import Integer
@@ -26,7 +26,7 @@ from geode_dist.recurrences import search
 from geode_dist.recurrences.basis import SPARE
 from geode_dist.recurrences.recurrence import PureRecurrence
 
-_FAR = 5000
+_NEAR, _FAR, _FAR_POINTS = 4, 5000, 16
 
 
 def parallels(dim: int, axis: int, count: int) -> list[Line]:
@@ -35,11 +35,43 @@ def parallels(dim: int, axis: int, count: int) -> list[Line]:
     The fixed indices are large, because small ones admit special recurrences of their own.
     """
     draw, step = random.Random(0), moved((0,) * dim, axis, 1)
-    return [Line(tuple(0 if s else 300 + int(1000 * draw.random()) for s in step), step) for _ in range(count)]
+    return [
+        Line(tuple(0 if s else 300 + int(1000 * draw.random()) for s in step), step)
+        for _ in range(count)
+    ]
 
 
 def _power(point: Index, exponents: Index) -> int:
     return math.prod(map(pow, point, exponents))
+
+
+def _holds(
+    coefficients: Sequence[Mapping[Index, int]], axis: int, points: list[Index], p: int
+) -> bool:
+    indices = [moved(m, axis, j) for m in points for j in range(len(coefficients))]
+    values = kernel.residues(indices, [p]).reshape(len(points), -1).tolist()
+    return not any(
+        sum(
+            x * _power(m, e) * g
+            for c, g in zip(coefficients, gs, strict=True)
+            for e, x in c.items()
+        )
+        % p
+        for m, gs in zip(points, values, strict=True)
+    )
+
+
+def _far_points(dim: int, count: int) -> list[Index]:
+    return [tuple(random.randrange(_FAR // 2, _FAR) for _ in range(dim)) for _ in range(count)]
+
+
+def confirm(recurrence: PureRecurrence) -> int:
+    """Test the recurrence near the origin and at random far points. Return the prime used."""
+    dim, p = recurrence.dim, recurrence.modulus or fresh_primes(1)[0]
+    points = [*product(range(_NEAR), repeat=dim), *_far_points(dim, _FAR_POINTS)]
+    if not _holds(recurrence.coefficients, recurrence.axis, points, p):
+        raise search.NotFoundError("the recurrence fails at points beyond its data")
+    return p
 
 
 @dataclass(frozen=True)
@@ -77,39 +109,32 @@ class AxisGuess:
         echelon, rank = nmod_mat(rows, p).rref()
         if rank != unknowns or echelon[unknowns - 1, unknowns - 1] != 1:
             return None
-        return np.array([list(map(int, row[unknowns:])) for row in echelon.tolist()[:rank]]).T.ravel()
+        return np.array(
+            [list(map(int, row[unknowns:])) for row in echelon.tolist()[:rank]]
+        ).T.ravel()
 
     def _coefficients(self, vector: list[int]) -> tuple[dict[Index, int], ...]:
         count = len(self._monomials)
         coefficients: list[dict[Index, int]] = [{} for _ in range(self.finding.order + 1)]
         for place, e in enumerate(self._monomials):
-            for c, part in zip(coefficients, search.unpack(vector[place::count], self.finding.order), strict=True):
+            for c, part in zip(
+                coefficients, search.unpack(vector[place::count], self.finding.order), strict=True
+            ):
                 c |= {moved(e, self.axis, power): Integer(x) for power, x in enumerate(part) if x}
         return tuple(coefficients)
 
-    def _holds(self, coefficients: tuple[dict[Index, int], ...], points: list[Index], p: int) -> bool:
-        indices = [moved(m, self.axis, j) for m in points for j in range(len(coefficients))]
-        values = kernel.residues(indices, [p]).reshape(len(points), -1).tolist()
-        return not any(
-            sum(x * _power(m, e) * g for c, g in zip(coefficients, gs, strict=True) for e, x in c.items()) % p
-            for m, gs in zip(points, values, strict=True)
-        )
-
-    def _far_points(self, count: int) -> list[Index]:
-        return [tuple(random.randrange(_FAR // 2, _FAR) for _ in range(self.dim)) for _ in range(count)]
-
     def plausible(self, image: Integers, p: int) -> bool:
-        return 1 in image and self._holds(self._coefficients(image.tolist()), self._far_points(1), p)
+        coefficients = self._coefficients(image.tolist())
+        return 1 in image and _holds(coefficients, self.axis, _far_points(self.dim, 1), p)
 
-    def accept(self, vector: list[int], modulus: int | None, evidence: dict[str, Any]) -> PureRecurrence:
-        coefficients, p = self._coefficients(vector), modulus or fresh_primes(1)[0]
-        points = [*product(range(4), repeat=self.dim), *self._far_points(16)]
-        if not self._holds(coefficients, points, p):
-            raise NoResultError("the recurrence that was found fails at points beyond its data")
-        return PureRecurrence(
-            coefficients=coefficients,
-            dim=self.dim,
-            axis=self.axis,
-            modulus=modulus,
-            evidence=evidence | {"lines": len(self.lines), "checked_prime": p, "checked_points": len(points)},
+    def accept(
+        self, vector: list[int], modulus: int | None, evidence: dict[str, Any]
+    ) -> PureRecurrence:
+        recurrence = PureRecurrence(
+            coefficients=self._coefficients(vector), dim=self.dim, axis=self.axis, modulus=modulus
         )
+        checked = {
+            "checked_prime": confirm(recurrence),
+            "checked_points": _NEAR**self.dim + _FAR_POINTS,
+        }
+        return replace(recurrence, evidence=evidence | {"lines": len(self.lines)} | checked)

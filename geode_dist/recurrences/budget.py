@@ -10,6 +10,8 @@ from geode_dist.numbers.index import natural
 
 MAX_TERMS = 20_000
 MAX_ORDER = 64
+MOST_TERMS = 10**6
+"""How far `max_terms` can be raised."""
 
 
 @dataclass(frozen=True)
@@ -20,8 +22,8 @@ class Budget:
     @classmethod
     def checked(cls, max_terms: Any = None, max_order: Any = None) -> "Budget":
         return cls(
-            MAX_TERMS if max_terms is None else natural(max_terms, "the most terms", 1, 10**6),
-            MAX_ORDER if max_order is None else natural(max_order, "the highest order", 1, 1000),
+            MAX_TERMS if max_terms is None else natural(max_terms, "--max-terms", 1, MOST_TERMS),
+            MAX_ORDER if max_order is None else natural(max_order, "--max-order", 1, 1000),
         )
 
 

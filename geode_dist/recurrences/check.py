@@ -14,6 +14,8 @@ names rows B, and so numbers v(m) = Res B·y(m). It reduces (3) and B·(2) to B,
 forms. Then G(m) and v(m + e_i) are known combinations of v(m), and the rest is linear algebra.
 """
 
+import hashlib
+import json
 import math
 import re
 from collections.abc import Sequence
@@ -35,13 +37,15 @@ class RejectedError(Exception):
 
 @dataclass(frozen=True)
 class Theorem:
-    """Σ_j c_j·G(m + j·step) = 0, at each m that `sequence` takes for variables ≥ `valid_from`."""
+    """The equation holds wherever all its variables are integers ≥ `valid_from`."""
 
-    sequence: str
+    equation: str
     variables: tuple[str, ...]
     order: int
     degree: int
     valid_from: int
+    sha256: str
+    """Of the c_j, as compact JSON."""
 
 
 def _require(condition: bool, reason: str) -> None:
@@ -50,7 +54,10 @@ def _require(condition: bool, reason: str) -> None:
 
 
 def _natural(x: Any, least: int, most: int) -> int:
-    _require(isinstance(x, int) and not isinstance(x, bool) and least <= x <= most, "a number is out of range")
+    _require(
+        isinstance(x, int) and not isinstance(x, bool) and least <= x <= most,
+        "a number is out of range",
+    )
     return int(x)
 
 
@@ -72,13 +79,23 @@ class _Family:
             self.m, self.step = xs, [int(i == moving) for i in range(k)]
         else:
             moving, self.step = 0, [_natural(s, 0, 64) for s in sequence["step"]]
-            self.m = [_natural(a, 0, 10**9) + s * xs[0] for a, s in zip(sequence["start"], self.step, strict=True)]
+            self.m = [
+                _natural(a, 0, 10**9) + s * xs[0]
+                for a, s in zip(sequence["start"], self.step, strict=True)
+            ]
             _require(len(self.m) == k and any(self.step), "the line does not fit the dimension")
         self._successor = [x + int(i == moving) for i, x in enumerate(self.ring.gens())]
 
     def following(self, f: fmpz_mpoly) -> fmpz_mpoly:
         """Return f at the next term of the sequence."""
         return f.compose(*self._successor)
+
+    def equation(self, order: int) -> str:
+        moves = ({0: "", 1: "+j"}.get(s, f"+{s}*j") for s in self.step)
+        index = ",".join(
+            f"{x}{move}".replace(" ", "") for x, move in zip(self.m, moves, strict=True)
+        )
+        return f"sum(c_j({','.join(self.variables)})*G({index}), j = 0..{order}) = 0"
 
     def read(self, terms: list[Any], with_z: bool = False) -> fmpz_mpoly:
         """Read a list of [exponents, "coefficient"]."""
@@ -101,7 +118,12 @@ def _harmless(f: fmpz_mpoly) -> bool:
 
 
 def _reduce(
-    part: dict[str, Any], rows: list[Row], scale: fmpz_mpoly, m: dict[int, fmpz_mpoly], basis: list[Row], family: _Family
+    part: dict[str, Any],
+    rows: list[Row],
+    scale: fmpz_mpoly,
+    m: dict[int, fmpz_mpoly],
+    basis: list[Row],
+    family: _Family,
 ) -> tuple[fmpz_mpoly, list[Row]]:
     """Check q·rows/(scale·u) = M·B + R′ + R·A for the part's q, M and R. Return q and M."""
     z, n = family.z, sum(m.values())
@@ -123,7 +145,9 @@ def _reduce(
         for column, j in enumerate(m):
             plain = _dot(combination, [b[column] for b in basis]) + r[column].derivative("z")
             right = z * delta * plain + _dot(r, [a[i, j] for i in m])
-            _require(q * row[column] * z * (delta / (z - 1)) == scale * right, "a reduction is false")
+            _require(
+                q * row[column] * z * (delta / (z - 1)) == scale * right, "a reduction is false"
+            )
     return q, matrix
 
 
@@ -144,7 +168,10 @@ def _check(certificate: dict[str, Any]) -> Theorem:
 
     m = {i: entry for i, entry in enumerate(family.m, 1) if entry != 0}
     basis = [[family.read(x, with_z=True) for x in row] for row in certificate["basis"]]
-    _require(not any(any(e[:-1]) for row in basis for x in row for e in x.monoms()), "the basis depends on the index")
+    _require(
+        not any(any(e[:-1]) for row in basis for x in row for e in x.monoms()),
+        "the basis depends on the index",
+    )
 
     # Step 1: G(m) = row·v(m)/denominator, by (3).
     n = sum(m.values(), zero)
@@ -170,7 +197,10 @@ def _check(certificate: dict[str, Any]) -> Theorem:
     for c in cs[1:]:
         row, denominator = [family.following(x) for x in row], family.following(denominator)
         for q, matrix in reversed(transitions):
-            row, denominator = [_dot(row, column) for column in zip(*matrix, strict=True)], denominator * q
+            row, denominator = (
+                [_dot(row, column) for column in zip(*matrix, strict=True)],
+                denominator * q,
+            )
             content = reduce(fmpz_mpoly.gcd, row, denominator)
             row, denominator = [x / content for x in row], denominator / content
         shared = common.gcd(denominator)
@@ -184,15 +214,27 @@ def _check(certificate: dict[str, Any]) -> Theorem:
     holds = any(start) and all(q(*origin) != 0 for q in _denominators(certificate, family))
     if not holds:
         _require(sum(start) + len(cs) * sum(family.step) <= 500, "the first terms are too large")
-        terms = [_geode([a + j * s for a, s in zip(start, family.step, strict=True)]) for j in range(len(cs))]
+        terms = [
+            _geode([a + j * s for a, s in zip(start, family.step, strict=True)])
+            for j in range(len(cs))
+        ]
         holds = _dot([c(*origin) for c in cs], terms) == 0
-    name = "G(" + ",".join(str(entry).replace(" ", "").replace("*", "") for entry in family.m) + ")"
+    written = json.dumps(certificate["coefficients"], separators=(",", ":")).encode()
     degree = max(int(c.total_degree()) for c in cs)
-    return Theorem(name, family.variables, len(cs) - 1, degree, 0 if holds else 1)
+    return Theorem(
+        family.equation(len(cs) - 1),
+        family.variables,
+        len(cs) - 1,
+        degree,
+        0 if holds else 1,
+        hashlib.sha256(written).hexdigest(),
+    )
 
 
 def _denominators(certificate: dict[str, Any], family: _Family) -> list[fmpz_mpoly]:
-    return [family.read(part["denominator"]) for part in (certificate["readout"], *certificate["steps"])]
+    return [
+        family.read(part["denominator"]) for part in (certificate["readout"], *certificate["steps"])
+    ]
 
 
 def check(certificate: Any) -> Theorem:
@@ -201,4 +243,6 @@ def check(certificate: Any) -> Theorem:
         _require(certificate["format"] == FORMAT, f"this release reads format {FORMAT} only")
         return _check(certificate)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise RejectedError(f"a part is missing or malformed ({type(error).__name__}: {error})") from None
+        raise RejectedError(
+            f"a part is missing or malformed ({type(error).__name__}: {error})"
+        ) from None

@@ -14,10 +14,16 @@ _SHOWN_CHARACTERS = 700
 _LATEX_COLUMNS = 70
 
 
-def _summands(c: Mapping[Index, int], variables: list[str], times: str = "*", power: str = "{}^{}") -> list[str]:
+def _summands(
+    c: Mapping[Index, int], variables: list[str], times: str = "*", power: str = "{}^{}"
+) -> list[str]:
     summands = []
     for exponents, x in sorted(c.items(), reverse=True):
-        factors = [v if e == 1 else power.format(v, e) for v, e in zip(variables, exponents, strict=True) if e]
+        factors = [
+            v if e == 1 else power.format(v, e)
+            for v, e in zip(variables, exponents, strict=True)
+            if e
+        ]
         if abs(x) != 1 or not factors:
             factors.insert(0, decimal(abs(x)))
         sign = ("- " if x < 0 else "+ ") if summands else "-" * (x < 0)
@@ -61,8 +67,14 @@ def _evidence(evidence: Mapping[str, Any]) -> str:
     if point := evidence.get("guessed_at"):
         lines = f" on each of {evidence['lines']} lines" if "lines" in evidence else ""
         primes = f"{evidence['primes']:,} prime{'s' * (evidence['primes'] != 1)}"
-        parts.append(f"guessed at order {point['order']} from {point['terms']:,} terms{lines}, on {primes}")
-    how = f"modulo {evidence['checked_prime']}" if "checked_prime" in evidence else "on the terms given"
+        parts.append(
+            f"guessed at order {point['order']} from {point['terms']:,} terms{lines}, on {primes}"
+        )
+    how = (
+        f"modulo {evidence['checked_prime']}"
+        if "checked_prime" in evidence
+        else "on the terms given"
+    )
     if ranges := evidence.get("checked_ranges"):
         parts.append(f"checked {how}, for n = " + " and ".join(f"{a}..{b}" for a, b in ranges))
     if points := evidence.get("checked_points"):
@@ -97,7 +109,10 @@ def _maple(recurrence: AnyRecurrence) -> str:
 
 
 def _mathematica(recurrence: AnyRecurrence) -> str:
-    equations = [f"{_left_side(recurrence, '[]')} == 0", *(f"a[{n}] == {x}" for n, x in _terms(recurrence))]
+    equations = [
+        f"{_left_side(recurrence, '[]')} == 0",
+        *(f"a[{n}] == {x}" for n, x in _terms(recurrence)),
+    ]
     return f"(* {_headline(recurrence)} *)\nrec = {{" + ",\n  ".join(equations) + "};"
 
 
@@ -106,7 +121,10 @@ def _sage(recurrence: AnyRecurrence) -> str:
     variables = recurrence.variables
     if isinstance(recurrence, PureRecurrence):
         shift = f"Sm{recurrence.axis}"
-        cs = ["{" + ", ".join(f"{e}: {decimal(x)}" for e, x in c.items()) + "}" for c in recurrence.coefficients]
+        cs = [
+            "{" + ", ".join(f"{e}: {decimal(x)}" for e, x in c.items()) + "}"
+            for c in recurrence.coefficients
+        ]
     else:
         shift, cs = "Sn", [f"[{', '.join(map(decimal, c))}]" for c in recurrence.coefficients]
     base = f"GF({recurrence.modulus})" if recurrence.modulus else "ZZ"
@@ -124,7 +142,9 @@ def _sage(recurrence: AnyRecurrence) -> str:
 
 def _latex(recurrence: AnyRecurrence) -> str:
     variables = [v if v == "n" else f"m_{{{v[1:]}}}" for v in recurrence.variables]
-    total = " + ".join(f"c_{{{j}}}\\,{_term(recurrence, j, variables)}" for j in range(recurrence.order + 1))
+    total = " + ".join(
+        f"c_{{{j}}}\\,{_term(recurrence, j, variables)}" for j in range(recurrence.order + 1)
+    )
     rows = [f"0 &= {total}"]
     for j, c in enumerate(recurrence.sparse):
         rows.append(f"c_{{{j}}} &=")
@@ -132,7 +152,9 @@ def _latex(recurrence: AnyRecurrence) -> str:
             if place and len(rows[-1]) + len(summand) > _LATEX_COLUMNS:
                 rows.append("&\\quad {}")
             rows[-1] += f" {summand}"
-    return f"% {_headline(recurrence)}\n\\begin{{align*}}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    return (
+        f"% {_headline(recurrence)}\n\\begin{{align*}}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    )
 
 
 _WRITERS: dict[str, Callable[[AnyRecurrence], str]] = {

@@ -25,7 +25,9 @@ def describe_growth(recurrence: Recurrence) -> str | None:
         second.append(following + first * kappa * (j * (j + 1) // 2))
     characteristic = fmpz_poly(top)
 
-    (root, multiplicity), *others = sorted(characteristic.complex_roots(), key=lambda r: -abs(r[0]).mid())
+    (root, multiplicity), *others = sorted(
+        characteristic.complex_roots(), key=lambda r: -abs(r[0]).mid()
+    )
     if multiplicity > 1 or not all(abs(other) < abs(root) for other, _ in others):
         return None
     rational = (fmpq(-f[0], f[1]) for f, _ in characteristic.factor()[1] if f.degree() == 1)

@@ -34,7 +34,9 @@ class _Table:
         return 1e-6 * terms
 
 
-def guess_terms(terms: Sequence[mpz], offset: int, budget: Budget, modulus: int | None = None) -> Recurrence:
+def guess_terms(
+    terms: Sequence[mpz], offset: int, budget: Budget, modulus: int | None = None
+) -> Recurrence:
     """Return the recurrence of least order found for terms[i] = a(offset + i).
 
     >>> guess_terms([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862], 0, Budget()).coefficients
@@ -74,7 +76,7 @@ def _guess(
         assert image is not None
         lift.add(modulus, image)
         vector = image.tolist()
-    batches = rounds(least=1)
+    batches = rounds(least=lambda: 1)
     while vector is None:
         for p in fresh_primes(len(next(batches))):
             residues = _Table(data[: finding.point.terms], first, p).residues
@@ -89,13 +91,23 @@ def _guess(
             f"between a({valid_from - 1}) and a({valid_from - 1 + finding.order}). Check those terms"
         )
     last = offset + len(terms) - 1
-    evidence = {"guessed_at": asdict(finding.point), **lift.evidence, "checked_ranges": [[valid_from, last - finding.order]]}
-    recurrence = Recurrence(coefficients=coefficients, valid_from=valid_from, modulus=modulus, evidence=evidence)
+    evidence = {
+        "guessed_at": asdict(finding.point),
+        **lift.evidence,
+        "checked_ranges": [[valid_from, last - finding.order]],
+    }
+    recurrence = Recurrence(
+        coefficients=coefficients, valid_from=valid_from, modulus=modulus, evidence=evidence
+    )
     known = {n: terms[n - offset] for n in open_terms(recurrence, offset, last)}
-    return replace(recurrence, terms={n: Integer(a % modulus if modulus else a) for n, a in known.items()})
+    return replace(
+        recurrence, terms={n: Integer(a % modulus if modulus else a) for n, a in known.items()}
+    )
 
 
-def _valid_from(coefficients: Sequence[Sequence[int]], terms: Sequence[mpz], offset: int, modulus: int | None) -> int:
+def _valid_from(
+    coefficients: Sequence[Sequence[int]], terms: Sequence[mpz], offset: int, modulus: int | None
+) -> int:
     """Return the least n from which the recurrence holds, exactly, on all the terms."""
     cs = [nmod_poly(list(c), modulus) if modulus else fmpz_poly(list(c)) for c in coefficients]
     for i in reversed(range(len(terms) - len(cs) + 1)):

@@ -1,12 +1,12 @@
 """Gathers a recurrence's images modulo primes until they lift to the integers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from geode_dist.errors import NoResultError
 from geode_dist.numbers import crt
 from geode_dist.numbers.vector.iterate import Integers
+from geode_dist.recurrences.search import NotFoundError
 
 _MAX_UNLUCKY = 8
 
@@ -26,7 +26,7 @@ class Lift:
             return
         self.unlucky += 1
         if self.unlucky > _MAX_UNLUCKY + len(self.primes):
-            raise NoResultError("a relation showed modulo one prime, but not modulo the others")
+            raise NotFoundError("a relation showed modulo one prime, but not modulo the others")
 
     def vector(self) -> list[int] | None:
         """Return the primitive integer vector, or None if more primes are needed."""
@@ -38,8 +38,8 @@ class Lift:
         return {"primes": len(self.primes), "unlucky_primes": self.unlucky}
 
 
-def rounds(least: int) -> Iterator[range]:
+def rounds(least: Callable[[], int]) -> Iterator[range]:
     """Yield the numbers of the primes to add before each try at the lift."""
     done = 0
     while True:
-        yield range(done, done := done + max(least, done // 8))
+        yield range(done, done := done + max(least(), done // 8))

@@ -21,7 +21,10 @@ def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
         a, b = _primitive(operators[0]), []
     else:  # two random combinations generate what all of them do
         draw = random.Random(p)
-        a, b = (_primitive(_combination(operators, [draw.randrange(1, p) for _ in operators])) for _ in "ab")
+        a, b = (
+            _primitive(_combination(operators, [draw.randrange(1, p) for _ in operators]))
+            for _ in "ab"
+        )
     while b:
         a, b = b, _remainder(a, b)
     scale = 1 / a[-1].leading_coefficient()
@@ -33,7 +36,10 @@ def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
 
 def _combination(operators: list[Operator], weights: list[int]) -> Operator:
     zero = operators[0][0] * 0
-    return [sum((c * w for c, w in zip(cs, weights, strict=True)), zero) for cs in zip(*operators, strict=True)]
+    return [
+        sum((c * w for c, w in zip(cs, weights, strict=True)), zero)
+        for cs in zip(*operators, strict=True)
+    ]
 
 
 def _shifted(a: Operator, by: int) -> Operator:

@@ -1,7 +1,5 @@
 """Builds the certificate of a recurrence, and has the checker confirm it."""
 
-import hashlib
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +25,9 @@ def claim(recurrence: AnyRecurrence) -> dict[str, Any]:
             "cannot prove a recurrence of your own terms: finitely many terms do not define a "
             "sequence, so there is nothing to prove it from. Only recurrences of G can be proved"
         )
-    coefficients = [[[[*e], decimal(x)] for e, x in sorted(c.items()) if x] for c in recurrence.sparse]
+    coefficients = [
+        [[[*e], decimal(x)] for e, x in sorted(c.items()) if x] for c in recurrence.sparse
+    ]
     return {"format": check.FORMAT, "sequence": sequence, "coefficients": coefficients}
 
 
@@ -67,18 +67,17 @@ def _theorem(recurrence: AnyRecurrence, certificate: Any) -> check.Theorem:
     except check.RejectedError as error:
         raise NoResultError(f"not proved: {error}") from None
     if theorem.valid_from > recurrence.valid_from:
-        raise NoResultError(f"not proved: the recurrence fails at its first index, {recurrence.valid_from}")
+        raise NoResultError(
+            f"not proved: the recurrence fails at its first index, {recurrence.valid_from}"
+        )
     return theorem
 
 
 def proved(recurrence: AnyRecurrence, certificate: Any) -> AnyRecurrence:
     """Return the recurrence marked `proved`, if the certificate is its own and checks."""
-    if not isinstance(certificate, dict) or any(certificate.get(key) != x for key, x in claim(recurrence).items()):
+    if not isinstance(certificate, dict) or any(
+        certificate.get(key) != x for key, x in claim(recurrence).items()
+    ):
         raise NoResultError("not proved: the certificate is of another recurrence")
     _theorem(recurrence, certificate)
     return replace(recurrence, status="proved")
-
-
-def fingerprint(certificate: dict[str, Any]) -> str:
-    """Return the SHA-256 of the certificate's coefficients, which names the recurrence."""
-    return hashlib.sha256(json.dumps(certificate["coefficients"], separators=(",", ":")).encode()).hexdigest()

@@ -56,7 +56,9 @@ class _Relation(ABC):
         return self.export()
 
     def __repr__(self) -> str:
-        return f"<{self.status} recurrence for {self.name}: order {self.order}, degree {self.degree}>"
+        return (
+            f"<{self.status} recurrence for {self.name}: order {self.order}, degree {self.degree}>"
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -142,13 +144,17 @@ class PureRecurrence(_Relation):
             "sequence": {"name": label(self.variables), "dimension": self.dim},
             "variables": self.variables,
             "axis": self.axis,
-            "coefficients": [[[[*e], decimal(x)] for e, x in sorted(c.items())] for c in self.coefficients],
+            "coefficients": [
+                [[[*e], decimal(x)] for e, x in sorted(c.items())] for c in self.coefficients
+            ],
         }
 
     def _modulo(self, p: int) -> Self:
         top = self.coefficients[-1]
         scale = _inverse(next((top[e] for e in sorted(top, reverse=True) if top[e] % p), 0), p)
-        reduced = tuple({e: x * scale % p for e, x in c.items() if x % p} for c in self.coefficients)
+        reduced = tuple(
+            {e: x * scale % p for e, x in c.items() if x % p} for c in self.coefficients
+        )
         return replace(self, coefficients=reduced, modulus=p)
 
 
@@ -190,7 +196,9 @@ def from_json(data: Any) -> AnyRecurrence:
     if not isinstance(data, dict) or "coefficients" not in data:
         raise InputError("not a recurrence file: it has no `coefficients`")
     if data.get("format") != FORMAT:
-        raise InputError(f"the recurrence has format {data.get('format')!r}; this release reads {FORMAT}")
+        raise InputError(
+            f"the recurrence has format {data.get('format')!r}; this release reads {FORMAT}"
+        )
     try:
         return _read(data)
     except InputError:
@@ -214,13 +222,18 @@ def _read(data: dict[str, Any]) -> AnyRecurrence:
     if "axis" in data:
         dim = dimension(len(data["variables"]))
         sparse = tuple(
-            {tuple(natural(k, "an exponent", most=10**4) for k in e): integer(x) for e, x in c} for c in rows
+            {tuple(natural(k, "an exponent", most=10**4) for k in e): integer(x) for e, x in c}
+            for c in rows
         )
         if any(len(e) != dim for c in sparse for e in c) or sequence.get("dimension", dim) != dim:
             raise InputError(f"the exponents and the dimension must match the {dim} variables")
-        return PureRecurrence(coefficients=sparse, dim=dim, axis=natural(data["axis"], "`axis`", 1, dim), **common)
+        return PureRecurrence(
+            coefficients=sparse, dim=dim, axis=natural(data["axis"], "`axis`", 1, dim), **common
+        )
     line = Line.checked(sequence["start"], sequence["step"]) if "step" in sequence else None
     if line and sequence.get("dimension", len(line.step)) != len(line.step):
         raise InputError("the sequence's `dimension` does not match its `start` and `step`")
     terms = {int(n): integer(x, "a term") for n, x in data.get("terms", {}).items()}
-    return Recurrence(coefficients=dense(map(integer, c) for c in rows), line=line, terms=terms, **common)
+    return Recurrence(
+        coefficients=dense(map(integer, c) for c in rows), line=line, terms=terms, **common
+    )

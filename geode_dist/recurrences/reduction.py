@@ -35,10 +35,15 @@ class _Echelon:
             pivot, pivot_origin = self._pivots[lead]
             common = pivot[lead].gcd(vector[lead])
             a, b = pivot[lead] / common, vector[lead] / common
-            vector, origin = _difference(a, vector, b, pivot), _difference(a, origin, b, pivot_origin)
+            vector, origin = (
+                _difference(a, vector, b, pivot),
+                _difference(a, origin, b, pivot_origin),
+            )
             content = _content([*origin.values(), *vector.values()])
             if content != 1:
-                vector, origin = ({key: x / content for key, x in v.items()} for v in (vector, origin))
+                vector, origin = (
+                    {key: x / content for key, x in v.items()} for v in (vector, origin)
+                )
         return origin
 
 
@@ -67,12 +72,16 @@ class Reducer:
         z = self._z = ring.gens()[-1]
         span = max(m) - min(m)
         cyclotomic = (fmpz_poly.cyclotomic(e).coeffs() for e in range(1, max(span, 1) + 1))
-        self._delta = math.prod((sum((c * z**t for t, c in enumerate(cs)), 0 * z) for cs in cyclotomic), start=z**0)
+        self._delta = math.prod(
+            (sum((c * z**t for t, c in enumerate(cs)), 0 * z) for cs in cyclotomic), start=z**0
+        )
         self._echelon, self._degree = _Echelon(z**0), -1
         self._add_exact_forms(max(m) + 2)
         self.basis: Rows = []
         for row in basis or self._candidates(span + 2):
-            if not self._add(("basis", len(self.basis), 0), {j: f * z * self._delta for j, f in row.items()}):
+            if not self._add(
+                ("basis", len(self.basis), 0), {j: f * z * self._delta for j, f in row.items()}
+            ):
                 self.basis.append(row)
         if basis and self.basis != basis:
             raise NoResultError("no certificate found: the basis changes along the line")
@@ -100,14 +109,25 @@ class Reducer:
         for e in range(self._degree + 1, degree + 1):
             for i in m:
                 # (j·z^j − i·z^i)/(z^j − z^i) = max(i, j) + d/(z^d − 1), where d = |j − i|
-                c = {j: max(i, j) * delta + abs(j - i) * (delta / (z ** abs(j - i) - 1)) for j in m if j != i}
+                c = {
+                    j: max(i, j) * delta + abs(j - i) * (delta / (z ** abs(j - i) - 1))
+                    for j in m
+                    if j != i
+                }
                 row = {j: m[i] * (i * delta - c[j]) for j in c}
-                row[i] = (e + i * m[i]) * delta + sum(m[j] * c[j] for j in c) - sum(m.values()) * (delta / (z - 1))
+                row[i] = (
+                    (e + i * m[i]) * delta
+                    + sum(m[j] * c[j] for j in c)
+                    - sum(m.values()) * (delta / (z - 1))
+                )
                 self._add(("exact", i, e), {j: z**e * f for j, f in row.items()})
         self._degree = max(degree, self._degree)
 
     def written_basis(self) -> list[Any]:
-        return [[[[[*map(int, e)], str(x)] for e, x in f.terms()] for f in row.values()] for row in self.basis]
+        return [
+            [[[[*map(int, e)], str(x)] for e, x in f.terms()] for f in row.values()]
+            for row in self.basis
+        ]
 
     def part(self, rows: Rows, scale: fmpz_mpoly) -> dict[str, Any]:
         """Return q, M and R with q·rows/(scale·u) = M·B + R′ + R·A, as a certificate holds them."""
@@ -115,7 +135,9 @@ class Reducer:
         self._add_exact_forms(max(int(f.degrees()[-1]) for row in rows for f in row.values()))
         relations = []
         for row in rows:
-            relation = self._add("target", {j: -f * z * (self._delta / (z - 1)) for j, f in row.items()})
+            relation = self._add(
+                "target", {j: -f * z * (self._delta / (z - 1)) for j, f in row.items()}
+            )
             if relation is None:
                 raise NoResultError("no certificate found: a row does not reduce to the basis")
             relation["target"] *= scale
@@ -128,7 +150,9 @@ class Reducer:
         matrix, exact = [], []
         for relation in relations:
             factor = q / relation.pop("target")
-            matrix.append([_terms(factor * relation.get(("basis", b, 0), 0)) for b in range(len(self.basis))])
+            matrix.append(
+                [_terms(factor * relation.get(("basis", b, 0), 0)) for b in range(len(self.basis))]
+            )
             entries: dict[int, list[Any]] = {j: [] for j in self._m}
             for (kind, j, e), f in relation.items():
                 if kind == "exact":

@@ -21,6 +21,10 @@ from geode_dist.recurrences.operators import right_divisor
 _FIRST_TERMS = 256
 
 
+class NotFoundError(NoResultError):
+    """No relation showed, or the one that showed did not stand up."""
+
+
 @dataclass(frozen=True)
 class Point:
     """Guess at this order, from the first `terms` terms."""
@@ -76,7 +80,11 @@ def image(terms: Integers, offset: int, finding: Finding, p: int) -> Integers | 
     if not relations:
         return None
     divisor = right_divisor(relations, p)
-    return divisor.T.ravel()[::-1] if divisor.shape == (finding.order + 1, finding.degree + 1) else None
+    return (
+        divisor.T.ravel()[::-1]
+        if divisor.shape == (finding.order + 1, finding.degree + 1)
+        else None
+    )
 
 
 def unpack(vector: Sequence[int], order: int) -> list[list[int]]:
@@ -85,7 +93,7 @@ def unpack(vector: Sequence[int], order: int) -> list[list[int]]:
 
 
 def search(source: Source, budget: Budget) -> Finding:
-    """Find a recurrence, or raise `NoResultError` with what was ruled out."""
+    """Find a recurrence, or raise `NotFoundError` with what was ruled out."""
     terms = min(_FIRST_TERMS, budget.max_terms)
     while True:
         thorough = terms in (_FIRST_TERMS, budget.max_terms)
@@ -94,7 +102,7 @@ def search(source: Source, budget: Budget) -> Finding:
         if (best := _least_order(source, attempts, budget)) is not None:
             return _cheapest(source, best)
         if terms == budget.max_terms:
-            raise NoResultError(_ruled_out(attempts, terms))
+            raise NotFoundError(_ruled_out(attempts, terms))
         terms = _grown(terms, budget)
 
 
@@ -133,6 +141,11 @@ def guessing_seconds(point: Point) -> float:
     return point.terms * (1.2e-5 + point.order * (3e-7 + 2e-10 * point.terms))
 
 
+def image_seconds(finding: Finding) -> float:
+    division = 4e-6 * finding.degree * finding.order * (finding.point.order - finding.order + 1)
+    return guessing_seconds(finding.point) + division
+
+
 def _cheapest(source: Source, seen: Attempt) -> Finding:
     """Pick the point of the order–degree curve that costs least, and make sure that it works."""
     assert seen.shape is not None
@@ -147,7 +160,10 @@ def _cheapest(source: Source, seen: Attempt) -> Finding:
 
         curve = map(on_curve, range(order, 3 * order + 1))
         cheaper = min(curve, key=lambda point: source.cost(point.terms) + guessing_seconds(point))
-        if cheaper.terms < best.terms and source.survey([cheaper], divide=True)[0].shape == seen.shape:
+        if (
+            cheaper.terms < best.terms
+            and source.survey([cheaper], divide=True)[0].shape == seen.shape
+        ):
             best = cheaper
     return Finding(order, degree, best)
 
@@ -161,4 +177,6 @@ def _ruled_out(attempts: list[Attempt], terms: int) -> str:
         return f"too few terms: {terms:,} of them rule out no recurrence, and show none"
     shown = np.unique(np.linspace(0, len(corners) - 1, 8).round().astype(int))
     pairs = [f"order ≤ {order} with degree ≤ {degree}" for degree, order in corners.items()]
-    return f"no recurrence found in {terms:,} terms. Ruled out: " + "; ".join(pairs[i] for i in shown)
+    return f"no recurrence found in {terms:,} terms. Ruled out: " + "; ".join(
+        pairs[i] for i in shown
+    )

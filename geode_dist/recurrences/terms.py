@@ -1,12 +1,14 @@
 """Reads a sequence from text: an OEIS b-file, one term a line, or a separated list."""
 
 import re
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
 from geode_dist.errors import InputError
+from geode_dist.numbers.index import integer, natural
 from geode_dist.numbers.integers import parse, shorten
 
 _MAX_TITLES = 3
@@ -54,6 +56,23 @@ def read_terms(text: str) -> tuple[int | None, list[mpz]]:
     return None, [value for row in values for value in row]
 
 
+def as_terms(terms: Any, offset: Any) -> tuple[list[mpz], int]:
+    """Validate integers, or read text. Return the terms and the index of the first."""
+    if offset is not None:
+        offset = natural(offset, "the offset", -_MAX_OFFSET, _MAX_OFFSET)
+    if isinstance(terms, str):
+        own, values = read_terms(terms)
+        if None not in (own, offset) and own != offset:
+            raise InputError(f"the file's own indices start at {own}, not at the offset {offset}")
+        return values, own or offset or 0
+    if not isinstance(terms, Iterable):
+        raise InputError("the terms must be a sequence of integers; for a diagonal of G, give dim=")
+    values = [mpz(integer(x, f"term {i}")) for i, x in enumerate(terms, offset or 0)]
+    if not values:
+        raise InputError("there are no terms")
+    return values, offset or 0
+
+
 def _wrapped(rows: list[_Row], values: list[list[mpz]]) -> bool:
     """Tell a list that wraps after two terms from a table whose lines end in an empty cell."""
     counts_up = all(len(b) == 2 and b[0] == a[0] + 1 for a, b in pairwise(values[:3]))
@@ -63,12 +82,18 @@ def _wrapped(rows: list[_Row], values: list[list[mpz]]) -> bool:
 def _indexed(rows: list[_Row], values: list[list[mpz]]) -> tuple[int, list[mpz]]:
     offset = values[0][0]
     if abs(offset) > _MAX_OFFSET:
-        raise InputError(f"line {rows[0].number}: the first index is past the limit of {_MAX_OFFSET:,}")
+        raise InputError(
+            f"line {rows[0].number}: the first index is past the limit of {_MAX_OFFSET:,}"
+        )
     for expected, (row, pair) in enumerate(zip(rows, values, strict=True), int(offset)):
         if len(pair) != 2:
-            raise InputError(f"line {row.number}: expected an index and a term, as on the lines before")
+            raise InputError(
+                f"line {row.number}: expected an index and a term, as on the lines before"
+            )
         if pair[0] != expected:
-            raise InputError(f"line {row.number}: expected the index {expected}, but found {shorten(row.fields[0])}")
+            raise InputError(
+                f"line {row.number}: expected the index {expected}, but found {shorten(row.fields[0])}"
+            )
     return int(offset), [term for _, term in values]
 
 

@@ -53,7 +53,8 @@ class Iteration:
         self._bounds = [x.bound for x in (*state, *parameters)]
         self._counter, self._result = r.register, state[-1].register
         self._next = {
-            x.register: program.output(y) for x, y in zip(state, step(state, r, parameters), strict=True)
+            x.register: program.output(y)
+            for x, y in zip(state, step(state, r, parameters), strict=True)
         }
         self._next[r.register] = (r + 1).register
         self.products = len(program.products)
@@ -68,7 +69,9 @@ class Iteration:
             {llvm.load("count", "i64", "%counts", "%block")}
             {body}
         """
-        self._function = llvm.Function(_ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", WIDTH)
+        self._function = llvm.Function(
+            _ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", WIDTH
+        )
 
     def _inline(self) -> str:
         """Return the steps as straight-line code, with the state in the CPU's registers."""
@@ -94,7 +97,10 @@ class Iteration:
         """Put the operations in a table, and return its interpreter. Dead slots are used again."""
         program = self._program
         one, zero = program.constant(1), program.constant(0)
-        slot = {register: i for i, register in enumerate([*range(program.inputs), *program.constants.values()])}
+        slot = {
+            register: i
+            for i, register in enumerate([*range(program.inputs), *program.constants.values()])
+        }
         self._constants = {slot[register]: value for value, register in program.constants.items()}
         self._slots = len(slot)
         kept = {*slot, *self._next.values()}
@@ -125,7 +131,9 @@ class Iteration:
         """
         return llvm.loop("step", "%count", llvm.loop("operation", str(len(rows)), operation))
 
-    def __call__(self, primes: Integers, steps: Integers, inputs: Sequence[Integers | int]) -> Integers:
+    def __call__(
+        self, primes: Integers, steps: Integers, inputs: Sequence[Integers | int]
+    ) -> Integers:
         """Return the last entry of each lane's final state. `inputs` is the state, then the parameters."""
         assert ((primes >> (self._program.bits - 1)) == 1).all() and (steps < MAX_STEPS).all()
         assert all(np.abs(x).max() <= bound for x, bound in zip(inputs, self._bounds, strict=True))
@@ -142,8 +150,12 @@ class Iteration:
                 memory[:, i] = x if isinstance(x, int) else x[lanes]
             for i, value in self._constants.items():
                 memory[:, i] = value
-            for lane, counts in zip(range(WIDTH), np.diff(steps[lanes], prepend=0).T.copy(), strict=True):
+            for lane, counts in zip(
+                range(WIDTH), np.diff(steps[lanes], prepend=0).T.copy(), strict=True
+            ):
                 if counts.any():
-                    self._function.call(memory.ctypes.data, counts.ctypes.data, len(lanes), self._table.ctypes.data)
+                    self._function.call(
+                        memory.ctypes.data, counts.ctypes.data, len(lanes), self._table.ctypes.data
+                    )
                 result[lanes[:, lane]] = memory[:, self._result, lane]
         return result % primes

@@ -52,7 +52,9 @@ def instructions(program: Program, operations: Iterable[tuple[Fma, int]]) -> str
     constants = {register: value for value, register in program.constants.items()}
 
     def operand(register: int) -> str:
-        return f"splat (double {constants[register]}.0)" if register in constants else f"%r{register}"
+        return (
+            f"splat (double {constants[register]}.0)" if register in constants else f"%r{register}"
+        )
 
     lines = []
     for (a, b, c, sign), out in operations:

@@ -129,17 +129,23 @@ class Value:
     def __mul__(self, other: "Value | int") -> "Value | int":
         program = self.program
         if isinstance(other, int) and self.bound * abs(other) <= EXACT:
-            return other and Value(program, self.register, self.bound * abs(other), self.scale * other)
+            return other and Value(
+                program, self.register, self.bound * abs(other), self.scale * other
+            )
         x, y = self.unscaled(), program.lift(other).unscaled()
         if x.bound * y.bound <= EXACT:
-            return Value(program, program.fma(x.register, y.register), x.bound * y.bound, x.scale * y.scale)
+            return Value(
+                program, program.fma(x.register, y.register), x.bound * y.bound, x.scale * y.scale
+            )
         while not program.roundable(x.bound * y.bound):
             x, y = (x.reduced(), y) if x.bound > y.bound else (x, y.reduced())
         high = program.fma(x.register, y.register)
         low = program.fma(x.register, y.register, high, -1)
         register = program.add(program.remainder(high), low)
         program.products.add(register)
-        return Value(program, register, program.remainder_bound(x.bound * y.bound), x.scale * y.scale)
+        return Value(
+            program, register, program.remainder_bound(x.bound * y.bound), x.scale * y.scale
+        )
 
     def __neg__(self) -> "Value":
         return Value(self.program, self.register, self.bound, -self.scale)

@@ -1,0 +1,210 @@
+"""The commands that start, follow and end jobs."""
+
+import json
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from geode_dist.cli import options as opt
+from geode_dist.cli.output import emit, writable
+from geode_dist.cli.terminal import say, watching
+from geode_dist.defaults import STORE
+from geode_dist.errors import InputError, NoResultError
+from geode_dist.text import read_text
+from geode_dist.units import duration, quantity
+
+if TYPE_CHECKING:
+    from geode_dist.store.jobs import Job
+
+_CANCEL_SECONDS = 15
+
+OptionalJob = Annotated[
+    str | None, Argument(metavar="[JOB]", help="A job's id, or the start of it.")
+]
+IndexText = Annotated[str | None, Option("--index", metavar="M", help="Any index, as in 4,7,8.")]
+
+
+def _find(store: str, job: str) -> "Job":
+    from geode_dist.store.jobs import Store
+
+    return Store.at(store).find(job)
+
+
+def submit(
+    job_file: Annotated[str | None, Argument(metavar="[JOB_FILE]", help="A job as TOML.")] = None,
+    dim: opt.Dim = None,
+    n: Annotated[int | None, Option("--n", metavar="N", help="Compute G(N,...,N).")] = None,
+    first: opt.First = None,
+    index: IndexText = None,
+    start: opt.Start = None,
+    step: opt.Step = None,
+    method: Annotated[
+        Literal["auto", "crt", "recurrence", "split"] | None,
+        Option(help="[default: auto, the cheapest]"),
+    ] = None,
+    output: opt.Output = None,
+    store: opt.StorePath = STORE,
+    scheduler: opt.Scheduler = None,
+    workers: opt.Workers = None,
+    detach: opt.Detach = False,
+    dry_run: opt.DryRun = False,
+) -> None:
+    """Compute exact values on a Dask cluster.
+
+    The same command resumes the job, or answers at once when it is done.
+
+    \b
+    Examples:
+      geode-dist submit --dim 4 --n 1000
+      geode-dist submit --dim 4 --from 0 --n 500 > b394082.txt
+      geode-dist submit --index 4,7,8
+      geode-dist submit jobs/challenge-5d.toml
+      geode-dist submit --dim 4 --n 1000000 --detach
+    """
+    from geode_dist.cli import reports
+    from geode_dist.cluster.request import from_options, read_job_file
+    from geode_dist.cluster.submission import Where
+
+    given = {
+        "dim": dim,
+        "n": n,
+        "from": first,
+        "index": index,
+        "start": start,
+        "step": step,
+        "method": method,
+    }
+    request = from_options(read_job_file(job_file) if job_file else {}, given)
+    reports.run(request, Where(store, scheduler, workers), detach, dry_run, None, output)
+
+
+def _described(job: "Job") -> dict[str, Any]:
+    from geode_dist.cluster.request import from_options
+
+    status, what = job.status, "(damaged)"
+    with suppress(NoResultError):
+        what = str(from_options(job.request))
+    shown = ("state", "stage", "progress", "seconds_left", "message", "dashboard")
+    return {"id": job.id, "computes": what} | {key: getattr(status, key) for key in shown}
+
+
+def status(
+    job: OptionalJob = None,
+    as_json: Annotated[bool, Option("--json", help="Print a list of objects.")] = False,
+    store: opt.StorePath = STORE,
+) -> None:
+    """List jobs with their stage, progress and time left.
+
+    A job is running, done, failed, cancelled, interrupted or dead. Submit it again to resume it.
+    """
+    from geode_dist.store.jobs import Store
+
+    rows = [_described(one) for one in ([_find(store, job)] if job else Store.at(store).jobs())]
+    if as_json:
+        print(json.dumps(rows, indent=1))
+        return
+    if not rows:
+        say(f"There are no jobs in {store}")
+        return
+    table = [("JOB", "STATE", "STAGE", "PROGRESS", "LEFT", "COMPUTES")]
+    for row in rows:
+        left = duration(row["seconds_left"]) if row["seconds_left"] else "-"
+        table.append(
+            (row["id"], row["state"], row["stage"], f"{row['progress']:.0%}", left, row["computes"])
+        )
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for cells, row in zip(table, [{}, *rows], strict=True):
+        print("  ".join(map(str.ljust, cells, widths)).rstrip())
+        if note := row.get("message") or row.get("dashboard"):
+            print(f"  {note}")
+
+
+def gather(
+    job: opt.JobId,
+    format: Annotated[
+        Literal["plain", "bfile", "json", "text", "maple", "mathematica", "sage", "latex"] | None,
+        Option(help="The last five are for recurrences. [default: as the job was asked]"),
+    ] = None,
+    output: opt.Output = None,
+    wait: Annotated[bool, Option("--wait", help="Wait while the job runs.")] = False,
+    store: opt.StorePath = STORE,
+) -> None:
+    """Print a job's result. JSON adds how it was computed and checked.
+
+    \b
+    Example:
+      geode-dist gather crt-5c1e --wait --format json --output record.json
+    """
+    from geode_dist.cli import reports
+    from geode_dist.cluster import submission
+
+    writable(output)
+    found = _find(store, job)
+    if wait:
+        with watching() as watch:
+            submission.wait(found, watch)
+    reports.show(found, None, format, output)
+
+
+def verify(
+    job: OptionalJob = None,
+    index: IndexText = None,
+    value_file: Annotated[
+        str | None, Option(metavar="FILE", help="The claimed digits, or -.")
+    ] = None,
+    store: opt.StorePath = STORE,
+) -> None:
+    """Check a stored result, or somebody's claimed value.
+
+    It uses new random primes, the defining identity and, where that takes no more than about ten
+    seconds, an independent formula.
+
+    \b
+    Example:
+      geode-dist verify --index 1000,1000,1000,1000 --value-file digits.txt
+    """
+    from geode_dist.cli.reports import checks_in_words
+    from geode_dist.cluster import verification
+    from geode_dist.numbers.index import as_index, label
+
+    if job and index is None and value_file is None:
+        found = _find(store, job)
+        what, record = found.id, verification.stored(found)
+    elif not job and index is not None and value_file is not None:
+        m = as_index(index)
+        what, record = label(m), verification.claimed(m, read_text(value_file))
+    else:
+        raise InputError("give a job, or else both --index and --value-file")
+    emit([f"OK: {what} is confirmed by {checks_in_words(record)}"])
+
+
+def cancel(job: opt.JobId, store: opt.StorePath = STORE) -> None:
+    """Stop a job. Its finished work stays, and submitting it again resumes it."""
+    found = _find(store, job)
+    if found.status.state == "done":
+        say(f"Job {found.id} is done already")
+        return
+    found.cancel()
+    deadline = time.monotonic() + _CANCEL_SECONDS
+    while (state := found.status.state) == "running" and time.monotonic() < deadline:
+        time.sleep(0.1)
+    say(
+        f"Job {found.id} "
+        + ("will stop when its coordinator sees this" if state == "running" else f"is {state}")
+    )
+
+
+def clean(job: OptionalJob = None, store: opt.StorePath = STORE) -> None:
+    """Remove the working data of jobs that are not running. Results stay."""
+    from geode_dist.store.jobs import Store
+
+    opened = Store.at(store)
+    idle = []
+    for one in [opened.find(job)] if job else opened.jobs():
+        if one.status.state == "running":
+            say(f"Job {one.id} is running, so its data stays")
+        else:
+            idle.append(one)
+    say(f"Freed {quantity(opened.clean(idle))}")

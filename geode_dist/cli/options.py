@@ -1,0 +1,39 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from geode_dist.defaults import STORE_VARIABLE
+
+RecurrenceFormat = Literal["text", "json", "maple", "mathematica", "sage", "latex"]
+
+Dim = Annotated[int | None, Option("--dim", metavar="D", help="The dimension, at most 64.")]
+Start = Annotated[str | None, Option("--start", metavar="M", help="The line's index at n = 0.")]
+Step = Annotated[str | None, Option("--step", metavar="M", help="The line's step, as in 1,0,0,0.")]
+First = Annotated[int | None, Option("--from", metavar="A", help="Print terms A to N as a b-file.")]
+Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write the result here.")]
+JobId = Annotated[str, Argument(metavar="JOB", help="A job's id, or the start of it.")]
+
+StorePath = Annotated[
+    str,
+    Option(
+        "--store",
+        envvar=STORE_VARIABLE,
+        metavar="PATH_OR_URL",
+        help="A directory, or s3://bucket/prefix.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler", metavar="ADDRESS", help="Your Dask scheduler. [default: a local cluster]"
+    ),
+]
+Workers = Annotated[
+    int | None,
+    Option("--workers", metavar="K", help="The local cluster's size. [default: up to one a core]"),
+]
+Detach = Annotated[bool, Option("--detach", help="Print the job's id, and let it run on.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Print the plan, with time, memory and disk.")]

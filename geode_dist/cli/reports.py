@@ -1,0 +1,118 @@
+"""Runs a request for a command, and puts finished jobs into words."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from geode_dist.cli.output import emit, writable
+from geode_dist.cli.terminal import say, watching
+from geode_dist.cluster import submission
+from geode_dist.cluster.request import Guess, Request, Values, from_options
+from geode_dist.errors import InputError
+from geode_dist.store import results
+from geode_dist.store.files import sha256
+from geode_dist.store.jobs import Job
+
+_INTERRUPTED = 130
+
+
+def run(
+    request: Request,
+    where: submission.Where,
+    detach: bool,
+    dry_run: bool,
+    format: str | None,
+    output: Path | None,
+) -> None:
+    writable(output)
+    if dry_run:
+        emit([submission.dry_run(request, where)])
+        return
+    if detach and output:
+        raise InputError("a detached job writes no --output; give that to `gather`")
+    try:
+        with watching() as watch:
+            job = submission.submit(request, where, detach, watch)
+    except KeyboardInterrupt:
+        say("Interrupted. Finished work is in the store: run the same command again to resume")
+        raise typer.Exit(_INTERRUPTED) from None
+    if detach:
+        emit([job.id])
+    else:
+        show(job, request, format, output)
+
+
+def checks_in_words(record: list[dict[str, Any]]) -> str:
+    """
+    >>> checks_in_words([{"check": "fresh primes", "primes": [2, 3]}, {"check": "second route"}])
+    '2 fresh primes, the second route'
+    """
+    words = (
+        f"{len(c['primes']) if c['check'] == 'fresh primes' else 'the'} {c['check']}"
+        for c in record
+    )
+    return ", ".join(dict.fromkeys(words))
+
+
+def show(job: Job, request: Request | None, format: str | None, output: Path | None) -> None:
+    result = results.finished(job)
+    request = request or from_options(job.request)
+    whole = f"run: geode-dist gather {job.id} --store {shlex.quote(job.files.url)} --output FILE"
+    if repairs := result.get("repairs"):
+        say(
+            "Repaired: "
+            + " and ".join(f"{count} {kind}" for kind, count in repairs.items())
+            + " chunks"
+        )
+    if isinstance(request, Guess):
+        text = results.certified(job).export("text" if format in (None, "plain") else str(format))
+        emit(text.split("\n"), output, f"{whole} --format {format or 'text'}")
+        return
+    terms = results.terms(job, result)
+    match format or ("bfile" if request.listed else "plain"):
+        case "plain":
+            lines: Iterator[str] = (digits for _, digits in terms)
+        case "bfile":
+            lines = (f"{n} {digits}" for n, digits in terms)
+        case "json":
+            lines = _record(job, request, result)
+        case _:
+            raise InputError(
+                f"the job {job.id} has values, so its formats are plain, bfile and json"
+            )
+    if used := result.get("recurrence"):
+        say(f"Unrolled from a {used['status']} recurrence")
+    say(f"Checked by {checks_in_words(result['checks'])}")
+    emit(lines, output, whole)
+
+
+def _record(job: Job, request: Values, result: dict[str, Any]) -> Iterator[str]:
+    """Yield the record as JSON, one term at a time."""
+    entries = (
+        {
+            "index": request.line.at(n),
+            "n": n,
+            "digits": len(x),
+            "sha256": sha256(x.encode()),
+            "value": x,
+        }
+        for n, x in results.terms(job, result)
+    )
+    head = {
+        "format": result["format"],
+        "job": job.id,
+        "sequence": str(request.line),
+        "method": job.request["method"],
+    }
+    head |= {key: x for key, x in result.items() if key != "parts"}
+    if len(request.span) == 1:
+        yield from json.dumps(head | next(entries), indent=1).split("\n")
+        return
+    yield from (json.dumps(head, indent=1).removesuffix("\n}") + ',\n "terms": [').split("\n")
+    for entry in entries:
+        yield f"  {json.dumps(entry)}" + "," * (entry["n"] != request.span[-1])
+    yield " ]\n}"

@@ -1,0 +1,72 @@
+"""Standard error: messages, and the progress of a job."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from geode_dist.units import duration
+
+if TYPE_CHECKING:
+    from geode_dist.store.status import Status
+
+_LINE_SECONDS = 10
+
+
+def say(message: str) -> None:
+    with suppress(OSError):  # a job goes on when its log is on a full disk
+        print(message, file=sys.stderr, flush=True)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("Warning: " * (record.levelno > logging.INFO) + record.getMessage())
+
+
+def show_messages() -> None:
+    """Show our messages, and not Dask's account of faults that the coordinator deals with."""
+    ours = logging.getLogger("geode_dist")
+    ours.setLevel(logging.INFO)
+    ours.handlers = [_Handler()]
+    if "DASK_LOGGING__DISTRIBUTED" not in os.environ:
+        os.environ["DASK_LOGGING__DISTRIBUTED"] = "critical"
+        for name in ("asyncio", "distributed.client", "tornado.application", "tornado.general"):
+            logging.getLogger(name).disabled = True
+
+
+def _time_left(status: "Status") -> str:
+    return "" if status.seconds_left is None else f"{duration(status.seconds_left)} left"
+
+
+@contextmanager
+def watching() -> "Iterator[Callable[[Status], None]]":
+    """Show a bar on a terminal, and otherwise a line now and then."""
+    if not sys.stderr.isatty():
+        due = time.monotonic() + 2
+
+        def line(status: "Status") -> None:
+            nonlocal due
+            if status.state == "running" and time.monotonic() > due:
+                due = time.monotonic() + _LINE_SECONDS
+                say(f"{status.stage}: {status.progress:.0%} {_time_left(status)}".rstrip())
+
+        yield line
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn
+
+    columns = ("{task.description:<9}", BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=1, left="", visible=False)
+        yield lambda status: bar.update(
+            task,
+            description=status.stage,
+            completed=status.progress,
+            left=_time_left(status),
+            visible=True,
+        )

@@ -1,0 +1,1 @@
+"""Jobs: what is asked, how it is cut into tasks, and who runs them."""

@@ -1,0 +1,99 @@
+"""The Dask client for a job: the user's own, one to a scheduler, or that of a local cluster."""
+
+import logging
+import multiprocessing.resource_tracker
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib.machinery import ModuleSpec
+
+import dask
+import psutil
+from distributed import Client, LocalCluster
+
+from geode_dist.errors import InputError, NoResultError
+
+_CONNECT_SECONDS = 10
+
+_LOCAL_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
+}
+
+
+@contextmanager
+def remote(address: str) -> Iterator[Client]:
+    """Connect to a scheduler. TLS is set up by Dask's own configuration."""
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, TypeError) as error:
+        hint = ". Check the TLS certificates too" if address.startswith("tls") else ""
+        cause = error.__cause__ or error
+        raise NoResultError(f"cannot reach the scheduler at {address}: {cause}{hint}") from None
+    except ValueError as error:
+        raise InputError(f"{address!r} is no scheduler address: {error}") from None
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=2)
+
+
+@contextmanager
+def local(workers: int) -> Iterator[Client]:
+    """Run a cluster of single-threaded processes, with every port on loopback."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
+        stack.enter_context(_main_module_hidden())
+        with _interrupts_held(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Port 8787 is already in use")
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:8787",
+                memory_limit=0,  # the planner has checked the whole; one task may take most of it
+                silence_logs=logging.CRITICAL,
+            )
+            stack.callback(_shut_down, cluster)
+        yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def _shut_down(cluster: LocalCluster) -> None:
+    """Kill the workers. A polite end would wait for their tasks, and they hold nothing of worth."""
+    with _interrupts_held():
+        for nanny in cluster.workers.values():
+            nanny.close_gracefully()  # so that it starts no successor
+            if nanny.pid:
+                with suppress(psutil.NoSuchProcess):
+                    psutil.Process(nanny.pid).kill()
+        cluster.close()
+
+
+@contextmanager
+def _main_module_hidden() -> Iterator[None]:
+    """Keep new processes from running the user's script again, so that it needs no main guard."""
+    main = sys.modules["__main__"]
+    spec = getattr(main, "__spec__", None)
+    main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = spec
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Hold Ctrl-C back. Threads and processes that start meanwhile never receive it."""
+    if os.name != "posix":
+        yield
+        return
+    multiprocessing.resource_tracker.ensure_running()  # it would lift the mask
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

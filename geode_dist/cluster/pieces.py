@@ -1,0 +1,93 @@
+"""A piece is one file of the store, and the way to compute it. Every stored thing is one.
+
+A piece depends on the request alone, so computing it twice does no harm. It reads the pieces
+that it needs with `get`, which computes a lost one again. That is all there is to resuming.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from contextvars import ContextVar
+
+from gmpy2 import mpz
+
+from geode_dist.store.jobs import Job
+
+restored: ContextVar[list[str]] = ContextVar("restored")
+"""Where the running task lists the pieces that it found missing or damaged."""
+
+SHORTEST_TASK, LONGEST_TASK = 0.1, 2.0
+
+
+def task_seconds(total: float) -> float:
+    """Return a length of task that keeps workers evenly busy, and Dask's overhead small."""
+    return min(max(total / 128, SHORTEST_TASK), LONGEST_TASK)
+
+
+class Piece(ABC):
+    @property
+    @abstractmethod
+    def job(self) -> Job: ...
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The file, within the store."""
+
+    @property
+    @abstractmethod
+    def seconds(self) -> float:
+        """The estimated cost of `compute`."""
+
+    @abstractmethod
+    def compute(self) -> bytes: ...
+
+    def load(self) -> bytes | None:
+        return self.job.files.read_sealed(self.name)
+
+    def save(self, data: bytes) -> None:
+        self.job.files.write_sealed(self.name, data)
+
+    def make(self) -> None:
+        if self.load() is None:
+            self.save(self.compute())
+
+    def get(self) -> bytes:
+        """Return a piece that an earlier stage has made."""
+        data = self.load()
+        if data is None:
+            restored.get([]).append(self.name)
+            self.save(data := self.compute())
+        return data
+
+    def agrees(self) -> bool:
+        """Compute the piece again, and compare. Nothing is overwritten: this worker may be wrong."""
+        return self.compute() == self.load()
+
+    def correct(self) -> bool:
+        """Compute the piece again, and store it. Tell whether that changed it."""
+        data = self.compute()
+        if changed := data != self.load():
+            self.save(data)
+        return changed
+
+
+def pack(integers: Iterable[mpz]) -> bytes:
+    """Write each integer as its length in 8 bytes and its two's complement, both little-endian.
+
+    >>> list(map(int, unpack(pack(map(mpz, [-5, 0, 256])))))
+    [-5, 0, 256]
+    """
+    parts = []
+    for x in integers:
+        length = x.bit_length() // 8 + 1
+        parts += [length.to_bytes(8, "little"), int(x).to_bytes(length, "little", signed=True)]
+    return b"".join(parts)
+
+
+def unpack(data: bytes) -> list[mpz]:
+    integers, view = [], memoryview(data)
+    while view:
+        end = 8 + int.from_bytes(view[:8], "little")
+        integers.append(mpz(int.from_bytes(view[8:end], "little", signed=True)))
+        view = view[end:]
+    return integers

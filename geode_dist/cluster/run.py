@@ -1,0 +1,126 @@
+"""One run of a coordinator over a job: its stages, and what it does when a check fails."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from enum import Enum, auto
+from functools import lru_cache
+from typing import TypeVar
+
+from geode_dist.cluster.pieces import Piece
+from geode_dist.cluster.pool import Pool, call
+from geode_dist.cluster.progress import Progress
+from geode_dist.errors import NoResultError
+
+log = logging.getLogger(__name__)
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+
+class _Trust(Enum):
+    STORE = auto()
+    """A piece that is in the store is taken as it is."""
+    AGREEMENT = auto()
+    """Workers compute each piece again. Where they differ from the store, the coordinator decides."""
+    NOBODY = auto()
+    """The coordinator computes each piece again by itself."""
+
+
+class Run:
+    def __init__(self, pool: Pool, progress: Progress) -> None:
+        self._pool, self.progress = pool, progress
+        self._trust = _Trust.STORE
+        self.repairs: Counter[str] = Counter()
+        """How many pieces were computed again: `damaged` ones, and `wrong` ones."""
+
+    @property
+    def threads(self) -> int:
+        return max(self._pool.threads, 1)
+
+    @property
+    def alone(self) -> bool:
+        """Whether the coordinator is computing everything by itself."""
+        return self._trust is _Trust.NOBODY
+
+    def _idle(self) -> None:
+        self.progress.poll(waiting=not self._pool.threads)
+
+    def _here(self, function: Callable[[Item], Value], item: Item) -> Value:
+        self.progress.poll()
+        outcome = call(function, item, "")
+        self._restored(outcome.restored)
+        return outcome.value
+
+    def _restored(self, count: int) -> None:
+        if count:
+            self.repairs["damaged"] += count
+            log.warning("%d missing or damaged chunks were computed again", count)
+
+    def _outcomes(
+        self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[tuple[Item, Value, str]]:
+        self.progress.enter(stage)
+        for item, outcome in self._pool.map(stage, function, items, self._idle):
+            self._restored(outcome.restored)
+            yield item, outcome.value, outcome.worker
+
+    def map(
+        self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
+    ) -> Iterator[tuple[Item, Value]]:
+        """Yield each item with the function's value, in any order."""
+        if self.alone:
+            return ((item, self._here(function, item)) for item in items)
+        return ((item, value) for item, value, _ in self._outcomes(stage, function, items))
+
+    def fill(self, stage: str, pieces: Iterable[Piece], in_turn: bool = False) -> None:
+        """See that these pieces are in the store. Only `in_turn` may one need those before it."""
+        if self._trust is _Trust.STORE:
+            pieces = self._absent(pieces)
+        for group in ([piece] for piece in pieces) if in_turn else [pieces]:
+            if self._trust is not _Trust.STORE:
+                self.audit(group)
+                continue
+            for piece, _ in self.map(stage, Piece.make, group):
+                self.progress.advance(piece.seconds)
+
+    def _absent(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        names = lru_cache(maxsize=1)(self.progress.job.files.names)
+        for piece in pieces:
+            folder, _, name = piece.name.rpartition("/")
+            if name in names(folder):
+                self.progress.skip(piece.seconds)
+            else:
+                yield piece
+
+    def audit(self, pieces: Iterable[Piece]) -> int:
+        """Compute stored pieces again, correct the wrong ones, and return how many they were."""
+        self.progress.enter("audit")
+        disputed: Iterable[tuple[Piece, str | None]] = ((piece, None) for piece in pieces)
+        if not self.alone:
+            outcomes = self._outcomes("audit", Piece.agrees, pieces)
+            disputed = ((piece, worker) for piece, agrees, worker in outcomes if not agrees)
+        wrong, faulty = 0, set()
+        for piece, worker in disputed:
+            if self._here(Piece.correct, piece):
+                wrong += 1
+                log.warning("%s was wrong, and has been computed again", piece.name)
+            elif worker and worker not in faulty:
+                faulty.add(worker)
+                log.warning("the worker %s returns wrong results; take it out of service", worker)
+        self.repairs["wrong"] += wrong
+        return wrong
+
+    def until_right(
+        self, items: list[Item], attempt: Callable[[list[Item]], list[Item]], what: str
+    ) -> None:
+        """Call `attempt` on the items, and with less trust on those that it returns as wrong."""
+        try:
+            for self._trust in _Trust:
+                items = attempt(items)
+                if not items:
+                    return
+                log.warning("%s failed a check on the coordinator; looking for bad chunks", what)
+        finally:
+            self._trust = _Trust.STORE
+        raise NoResultError(f"{what} still fails its check when computed by the coordinator alone")

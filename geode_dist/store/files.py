@@ -1,0 +1,168 @@
+"""Whole files under a directory or an S3 prefix, written atomically and read with a checksum."""
+
+import hashlib
+import json
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import fsspec
+
+from geode_dist.errors import InputError, NoResultError
+
+_SEAL = b"# sha256 "
+_SEAL_BYTES = len(_SEAL) + 65
+_S3_CLIENTS = ("aiobotocore", "aiohttp", "botocore")
+_SECRETS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
+
+S3_OPTIONS = {
+    "use_listings_cache": False,  # other processes write here too
+    "config_kwargs": {"connect_timeout": 5, "read_timeout": 30, "retries": {"max_attempts": 1}},
+}
+
+
+class StoreError(NoResultError):
+    """The store cannot be read or written."""
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _digest(record: dict[str, Any]) -> str:
+    return sha256(json.dumps(record, sort_keys=True, separators=(",", ":")).encode())
+
+
+@dataclass(frozen=True)
+class Files:
+    url: str
+    """An absolute path, or `s3://bucket/prefix`. It never holds credentials."""
+
+    @classmethod
+    def at(cls, location: str | os.PathLike[str]) -> "Files":
+        text = os.fspath(location).removeprefix("file://")
+        if not text:
+            raise InputError("the store's name is empty")
+        if "://" not in text:
+            return cls(str(Path(text).expanduser().resolve()))
+        # These messages do not repeat the URL, which may hold a secret.
+        if not re.fullmatch(r"s3://[^/].*", text):
+            raise InputError("the store must be a directory or an s3://bucket/prefix URL")
+        if re.search(r"[@?#:]", text.removeprefix("s3://")):
+            raise InputError(
+                "the store's URL must be a plain s3://bucket/prefix. Give credentials and the "
+                "endpoint in AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_ENDPOINT_URL"
+            )
+        try:
+            fsspec.get_filesystem_class("s3")
+        except ImportError:
+            raise InputError('an S3 store needs the s3 extra: pip install ".[s3]"') from None
+        return cls(text.rstrip("/"))
+
+    @property
+    def local(self) -> bool:
+        return not self.url.startswith("s3://")
+
+    @property
+    def _fs(self) -> Any:
+        return fsspec.filesystem("file") if self.local else fsspec.filesystem("s3", **S3_OPTIONS)
+
+    def path(self, name: str) -> str:
+        return f"{self.url}/{name}"
+
+    @contextmanager
+    def guarded(self, verb: str) -> Iterator[None]:
+        """Turn a failure of the disk or of the S3 client into a `StoreError` free of secrets."""
+        try:
+            yield
+        except Exception as error:
+            if not (isinstance(error, OSError) or type(error).__module__.startswith(_S3_CLIENTS)):
+                raise
+            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            cause = re.sub(r"//[^/\s]*@", "//", cause)
+            for secret in filter(None, map(os.environ.get, _SECRETS)):
+                cause = cause.replace(secret, "***")
+            raise StoreError(f"cannot {verb} the store {self.url}: {cause}") from None
+
+    def read(self, name: str) -> bytes | None:
+        with self.guarded("read"), suppress(FileNotFoundError, NotADirectoryError):
+            return bytes(self._fs.cat_file(self.path(name)))
+        return None
+
+    def write(self, name: str, *parts: bytes, durable: bool = False) -> None:
+        """Write a file that readers see whole or not at all. A durable one outlasts a power cut."""
+        with self.guarded("write to"):
+            if not self.local:
+                self._fs.pipe_file(self.path(name), b"".join(parts))
+                return
+            target = Path(self.path(name))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            partial = target.with_name(f"{target.name}.{secrets.token_hex(16)}.partial")
+            try:
+                with partial.open("wb") as file:
+                    file.writelines(parts)
+                    if durable:
+                        file.flush()
+                        os.fsync(file.fileno())
+                partial.replace(target)
+            finally:
+                partial.unlink(missing_ok=True)
+
+    def remove(self, name: str) -> None:
+        with self.guarded("write to"), suppress(FileNotFoundError):
+            self._fs.rm_file(self.path(name))
+
+    def names(self, folder: str) -> set[str]:
+        """Return the names directly in a folder."""
+        with self.guarded("read"), suppress(FileNotFoundError, NotADirectoryError):
+            if self.local:  # fsspec would stat each one
+                return set(os.listdir(self.path(folder)))  # noqa: PTH208
+            return {path.rpartition("/")[2] for path in self._fs.ls(self.path(folder))}
+        return set()
+
+    def sweep(self, folder: str, pattern: re.Pattern[str]) -> int:
+        """Remove the files below a folder whose relative names match. Return the bytes freed."""
+        with self.guarded("write to"):
+            top = self._fs._strip_protocol(self.path(folder))
+            sizes = {
+                path: info["size"]
+                for path, info in self._fs.find(top, detail=True).items()
+                if pattern.fullmatch(path.removeprefix(f"{top}/")) and not info.get("islink")
+            }
+            if self.local:
+                for path in map(Path, sizes):
+                    path.unlink(missing_ok=True)
+                    with suppress(OSError):  # at the first folder that is not empty
+                        while (path := path.parent).is_relative_to(top):
+                            path.rmdir()
+            elif sizes:
+                self._fs.rm(list(sizes))
+        return sum(sizes.values())
+
+    def write_sealed(self, name: str, data: bytes) -> None:
+        """Write data, and after it a comment line with its SHA-256."""
+        self.write(name, data, _SEAL + sha256(data).encode() + b"\n")
+
+    def read_sealed(self, name: str) -> bytes | None:
+        """Return the data, or None if the file is missing or damaged."""
+        content = self.read(name) or b""
+        data, seal = content[:-_SEAL_BYTES], content[-_SEAL_BYTES:]
+        return data if seal == _SEAL + sha256(data).encode() + b"\n" else None
+
+    def write_record(self, name: str, record: dict[str, Any], durable: bool = True) -> None:
+        """Write a JSON object with its own SHA-256 under the key `seal`."""
+        sealed = json.dumps(record | {"seal": _digest(record)})
+        self.write(name, sealed.encode(), b"\n", durable=durable)
+
+    def read_record(self, name: str) -> dict[str, Any] | None:
+        """Return the object, or None if the file is missing or damaged."""
+        with suppress(ValueError):
+            record = json.loads(self.read(name) or b"")
+            if isinstance(record, dict) and record.pop("seal", None) == _digest(record):
+                return record
+        return None

@@ -1,0 +1,171 @@
+"""The store's root, and the files of each job in it."""
+
+import json
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from geode_dist.errors import InputError, NoResultError
+from geode_dist.store.files import Files, StoreError
+from geode_dist.store.status import Status
+from geode_dist.version import versions
+
+FORMAT = 1
+GROUP = {"zarr_format": 3, "node_type": "group"}
+
+_ID = re.compile(r"[a-z]+-[0-9a-f]{12}")
+_PARTIAL = r"(\.[0-9a-f]{32}\.partial)"
+_WORKING = re.compile(
+    rf"(zarr(\.json)?|finding\.json|(residues|search-\d+|terms-\d+-\d+)/(zarr\.json|c/\d+/\d+)"
+    rf"|(images|products|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
+)
+_LEFT_OVER = re.compile(rf"(\w+\.json|cancel|values/\d+-\d+\.txt){_PARTIAL}")
+_BEACON = re.compile(r"[0-9a-f]{32}")
+
+
+@dataclass(frozen=True)
+class Job:
+    files: Files
+    id: str
+
+    def kept(self, name: str) -> str:
+        """Return the place of a file that `clean` keeps."""
+        return f"jobs/{self.id}/{name}"
+
+    def working(self, name: str) -> str:
+        return f"work/{self.id}/{name}"
+
+    def record(self, name: str) -> dict[str, Any] | None:
+        return self.files.read_record(self.kept(f"{name}.json"))
+
+    def write(self, name: str, record: dict[str, Any]) -> None:
+        self.files.write_record(self.kept(f"{name}.json"), record)
+
+    def report(self, status: Status) -> None:
+        self.files.write_record(self.kept("status.json"), asdict(status), durable=False)
+
+    @property
+    def status(self) -> Status:
+        # A result is written before its coordinator ends, so it is read after the sign of life.
+        said = self.record("status")
+        status = Status(**said) if said else Status(updated=0, process=None)
+        alive = status.state == "running" and status.alive
+        if self.record("result"):
+            return Status("done", "done", 1.0, 0.0, updated=status.updated)
+        if alive:
+            return status
+        if status.state in ("running", "done"):
+            status.state = "cancelled" if self.cancelled else "dead"
+        return replace(status, seconds_left=None, dashboard=None)
+
+    @property
+    def cancelled(self) -> bool:
+        return self.files.read(self.kept("cancel")) is not None
+
+    def cancel(self) -> None:
+        self.files.write(self.kept("cancel"))
+
+    def open(self, request: dict[str, Any], layout: dict[str, int] | None = None) -> None:
+        """Record what the job computes. Take back a cancellation."""
+        self.write("job", {"format": FORMAT, "request": request, "layout": layout or {}})
+        self.files.remove(self.kept("cancel"))
+
+    def discard_result(self) -> None:
+        self.files.remove(self.kept("result.json"))
+
+    @property
+    def request(self) -> dict[str, Any]:
+        record = self.record("job")
+        if record is None:
+            raise DamagedError(self)
+        return dict(record["request"])
+
+    def finish(self, result: dict[str, Any]) -> None:
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        self.write("result", {"format": FORMAT, "finished": now, "versions": versions(), **result})
+
+
+class DamagedError(NoResultError):
+    def __init__(self, job: Job) -> None:
+        super().__init__(f"the job {job.id} is damaged; submit it again to repair it")
+
+
+@dataclass(frozen=True)
+class Store:
+    files: Files
+
+    @classmethod
+    def at(cls, location: str | os.PathLike[str]) -> "Store":
+        """Name a store, which need not exist yet. Refuse what this release cannot read."""
+        store = cls(Files.at(location))
+        with _as_input():
+            root = store.files.read("zarr.json")
+        if root is not None:
+            try:
+                version = json.loads(root)["attributes"]["geode-dist"]["format"]
+            except (KeyError, TypeError, ValueError):
+                raise InputError(
+                    f"{store.files.url} is no geode-dist store: its zarr.json is foreign or damaged"
+                ) from None
+            if version != FORMAT:
+                raise InputError(f"the store has format {version}; this release reads {FORMAT}")
+        return store
+
+    @property
+    def exists(self) -> bool:
+        return self.files.read("zarr.json") is not None
+
+    def create(self) -> None:
+        """Make the store if it is not there, and make sure that it can be written."""
+        with _as_input():
+            if not self.exists:
+                root = GROUP | {"attributes": {"geode-dist": {"format": FORMAT}}}
+                self.files.write("zarr.json", json.dumps(root).encode(), durable=True)
+            with self.beacon():
+                pass
+
+    @contextmanager
+    def beacon(self) -> Iterator[str]:
+        """Keep a file with a new name in the store. Whoever finds it sees this very store."""
+        name = f"beacons/{secrets.token_hex(16)}"
+        self.files.write(name, b"geode-dist\n")
+        try:
+            yield name
+        finally:
+            with suppress(StoreError):
+                self.files.remove(name)
+
+    def jobs(self) -> list[Job]:
+        names = self.files.names("jobs") if self.exists else ()
+        return [Job(self.files, name) for name in sorted(names) if _ID.fullmatch(name)]
+
+    def find(self, prefix: str) -> Job:
+        """Return the job whose id starts so."""
+        matches = [job for job in self.jobs() if prefix and job.id.startswith(prefix)]
+        if len(matches) != 1:
+            count = f"{len(matches)} jobs match" if matches else "no job is named"
+            raise InputError(f"{count} {prefix!r} in {self.files.url}; `status` lists the jobs")
+        return matches[0]
+
+    def clean(self, jobs: list[Job]) -> int:
+        """Remove these jobs' working data, and nothing of another name. Return the bytes freed."""
+        freed = 0
+        for job in jobs:
+            freed += self.files.sweep(f"work/{job.id}", _WORKING)
+            freed += self.files.sweep(f"jobs/{job.id}", _LEFT_OVER)
+        if jobs and all(job.status.state != "running" for job in self.jobs()):
+            freed += self.files.sweep("beacons", _BEACON)
+        return freed
+
+
+@contextmanager
+def _as_input() -> Iterator[None]:
+    try:
+        yield
+    except StoreError as error:
+        raise InputError(str(error)) from None

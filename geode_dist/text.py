@@ -1,0 +1,54 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import os
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from geode_dist.errors import InputError
+
+MAX_TERMS_BYTES = 2**28
+MAX_BYTES = 2**31
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BLOCK = 2**20
+
+
+def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
+    """Read a file, or standard input for `-`."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    too_large = InputError(f"{name} is larger than the limit of {limit >> 20:,} MiB")
+    data = bytearray()
+    try:
+        if path != "-" and Path(path).stat().st_size > limit:
+            raise too_large
+        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
+            while block := file.read(_BLOCK):
+                data += block
+                if len(data) > limit:
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    return _decode(data, name)
+
+
+def _decode(data: bytearray, name: str) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name} starts as {encoding.upper()} text, but is not") from None
+        # Digits are the same in every code page, and any other letter is a comment or an error.
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file")
+    return text.removeprefix("\ufeff")

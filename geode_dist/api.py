@@ -175,6 +175,6 @@ def _run(
         store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
     job = submission.submit(request, submission.Where(store, scheduler, workers, client))
     if isinstance(request, Guess):
-        return results.certified(job)
+        return results.recurrence(job)
     values = [Integer(parse(digits)) for _, digits in results.terms(job, results.finished(job))]
     return values if request.listed else values[0]

@@ -1,6 +1,7 @@
 """The commands that guess, unroll, prove and check recurrences."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -154,8 +155,7 @@ def prove(
     certificate, theorem = prove.prove(found)
     emit([json.dumps(certificate, separators=(",", ":"))], output)
     job = Job(files, Guess.of(found).id)
-    if results.intact(job) and results.recurrence(job).sparse == found.sparse:
-        job.write("certificate", certificate)
+    if results.mark_proved(job, replace(found, valid_from=theorem.valid_from), certificate):
         say(f"Job {job.id} is marked as proved")
     emit(_statement(theorem))
 

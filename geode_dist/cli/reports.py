@@ -69,7 +69,7 @@ def show(job: Job, request: Request | None, format: str | None, output: Path | N
             + " chunks"
         )
     if isinstance(request, Guess):
-        text = results.certified(job).export("text" if format in (None, "plain") else str(format))
+        text = results.recurrence(job).export("text" if format in (None, "plain") else str(format))
         emit(text.split("\n"), output, f"{whole} --format {format or 'text'}")
         return
     terms = results.terms(job, result)

@@ -119,7 +119,7 @@ class ByRecurrence(Method):
             run.progress.adopt(source)
             source.finish(guessing.compute(run, source, self._guess))
             run.progress.expect(self._unrolling().work)
-        recurrence = results.certified(source)
+        recurrence = results.recurrence(source)
         used = {"order": recurrence.order, "degree": recurrence.degree, "status": recurrence.status}
         log.info("Using the %(status)s recurrence of order %(order)d and degree %(degree)d", used)
         return super().compute(run) | {"recurrence": {"job": source.id, **used}}

@@ -10,7 +10,7 @@ from geode_dist.errors import InputError, NoResultError
 from geode_dist.numbers.checks import Checker, affords_second_route
 from geode_dist.numbers.index import Index, Line, label
 from geode_dist.numbers.integers import remainder, shorten
-from geode_dist.recurrences import axes, lines
+from geode_dist.recurrences import axes, lines, prove
 from geode_dist.recurrences.recurrence import PureRecurrence
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
@@ -55,6 +55,13 @@ def stored(job: Job) -> list[dict[str, Any]]:
     if isinstance(request, Values):
         return _verify(request.line, results.terms(job, result))
     recurrence = results.recurrence(job)
-    if isinstance(recurrence, PureRecurrence):
-        return [{"check": "far points", "primes": [axes.confirm(recurrence)]}]
-    return [{"check": "far terms", "primes": [lines.confirm(recurrence)]}]
+    p = (
+        axes.confirm(recurrence)
+        if isinstance(recurrence, PureRecurrence)
+        else lines.confirm(recurrence)
+    )
+    checks: list[dict[str, Any]] = [{"check": "kernel at far indices", "primes": [p]}]
+    if recurrence.status == "proved":
+        prove.confirm(recurrence, job.record("certificate") or {})
+        checks.append({"check": "certificate"})
+    return checks

@@ -15,7 +15,7 @@ from geode_dist.numbers.step import system
 LANES = 16
 """The kernel takes as long for one lane as for this many."""
 
-_INLINE_PRODUCTS = 240
+_INLINE_PRODUCTS = 1100
 
 
 def state_size(m: Index) -> int:
@@ -29,13 +29,14 @@ def _products(m: Index) -> int:
 
 def compilation(m: Index) -> float:
     products = _products(m)
-    return 0.02 + products * (1.5e-3 if products < _INLINE_PRODUCTS else 1e-4)
+    return 0.02 + products * 3e-4
 
 
 def residue(m: Index) -> float:
     """Return the cost of G(m) modulo one prime, with all lanes in use."""
     products = _products(m)
-    return 3e-6 + sum(m) * products * (0.24e-9 if products < _INLINE_PRODUCTS else 5e-9)
+    inline = 0.25e-9 * max(1, products / 14) ** 0.37  # a larger state spills from the registers
+    return 3e-6 + sum(m) * products * (inline if products < _INLINE_PRODUCTS else 5e-9)
 
 
 def multiplication(bits: float, other: float | None = None) -> float:

@@ -52,8 +52,8 @@ def _remainder(a: Operator, b: Operator) -> Operator:
         multiple = [b[0] * 0] * gap + _shifted(b, gap)
         common = a[-1].gcd(multiple[-1])
         u, v = multiple[-1] // common, a[-1] // common
-        a = _primitive([u * x - v * y for x, y in zip(a[:-1], multiple[:-1], strict=True)])
-    return a
+        a = [u * x - v * y for x, y in zip(a[:-1], multiple[:-1], strict=True)]
+    return _primitive(a)
 
 
 def _primitive(a: Operator) -> Operator:

@@ -1,6 +1,5 @@
 """Builds the certificate of a recurrence, and has the checker confirm it."""
 
-from dataclasses import replace
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
@@ -58,10 +57,13 @@ def prove(recurrence: AnyRecurrence) -> tuple[dict[str, Any], check.Theorem]:
             rows.append({j: n * z * (weight * z**j + (n + 1) * (z**i - z**j) * b[j]) for j in m})
         certificate["steps"].append(Reducer(ring, m, basis).part(rows, (m[i] + 1) * (n + 1)))
         m, n = m | {i: m[i] + 1}, n + 1
-    return certificate, _theorem(recurrence, certificate)
+    return certificate, confirm(recurrence, certificate)
 
 
-def _theorem(recurrence: AnyRecurrence, certificate: Any) -> check.Theorem:
+def confirm(recurrence: AnyRecurrence, certificate: dict[str, Any]) -> check.Theorem:
+    """Return the theorem, if the certificate checks and proves all that the recurrence says."""
+    if any(certificate.get(key) != x for key, x in claim(recurrence).items()):
+        raise NoResultError("not proved: the certificate is of another recurrence")
     try:
         theorem = check.check(certificate)
     except check.RejectedError as error:
@@ -71,13 +73,3 @@ def _theorem(recurrence: AnyRecurrence, certificate: Any) -> check.Theorem:
             f"not proved: the recurrence fails at its first index, {recurrence.valid_from}"
         )
     return theorem
-
-
-def proved(recurrence: AnyRecurrence, certificate: Any) -> AnyRecurrence:
-    """Return the recurrence marked `proved`, if the certificate is its own and checks."""
-    if not isinstance(certificate, dict) or any(
-        certificate.get(key) != x for key, x in claim(recurrence).items()
-    ):
-        raise NoResultError("not proved: the certificate is of another recurrence")
-    _theorem(recurrence, certificate)
-    return replace(recurrence, status="proved")

@@ -1,6 +1,7 @@
 """A finished job's values or recurrence, as the store holds them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from gmpy2 import mpz
@@ -70,21 +71,20 @@ def terms(job: Job, result: dict[str, Any]) -> Iterator[tuple[int, str]]:
 
 
 def recurrence(job: Job) -> AnyRecurrence:
-    """Return the job's recurrence, as `guessed`."""
+    """Return the job's recurrence. Its status counts only here: sealed, beside its certificate."""
     record = job.record("recurrence")
     if record is None:
         raise DamagedError(job)
-    return from_json(record)
+    proved = record["status"] == "proved" and job.record("certificate") is not None
+    return replace(from_json(record), status="proved" if proved else "guessed")
 
 
-def certified(job: Job) -> AnyRecurrence:
-    """Return the job's recurrence, as `proved` if a certificate stands beside it and checks."""
-    guessed, certificate = recurrence(job), job.record("certificate")
-    if certificate is None:
-        return guessed
-    from geode_dist.recurrences.prove import proved
-
-    try:
-        return proved(guessed, certificate)
-    except NoResultError:
-        return guessed
+def mark_proved(job: Job, proved: AnyRecurrence, certificate: dict[str, Any]) -> bool:
+    """Keep a certificate that has been checked, if it is of this job's recurrence."""
+    if not intact(job) or (stored := recurrence(job)).sparse != proved.sparse:
+        return False
+    job.write("certificate", certificate)
+    job.write(
+        "recurrence", replace(stored, status="proved", valid_from=proved.valid_from).to_json()
+    )
+    return True

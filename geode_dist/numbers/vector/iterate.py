@@ -1,6 +1,7 @@
 """Iterates a traced map on many lanes. Each lane has its own prime, parameters and step count."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +15,11 @@ WIDTH = 16
 """Lanes in a block. Several hardware vectors at once hide the latency of a product."""
 
 MAX_STEPS = 2**31
-_MAX_INLINE = 3000
-"""Longer programs take LLVM longer than they save, and run from a table instead."""
+
+# A long program runs from a table, which is up to ten times slower than its own code. It gets that
+# code once it has run for as long as LLVM would take, unless it would not fit the CPU's caches.
+_ALWAYS_INLINE, _EVER_INLINE = 600, 20_000
+_STEPS_WORTH_COMPILING = 60_000
 
 _GROUP_BYTES = 2**24
 _ARGUMENTS = {"memory": "ptr", "counts": "ptr", "blocks": "i64", "table": "ptr"}
@@ -62,16 +66,32 @@ class Iteration:
 
         self._slots, self._table = program.inputs, np.zeros((0, 5), np.int64)
         self._constants: dict[int, int] = {}
-        body = self._inline() if len(program.operations) <= _MAX_INLINE else self._tabulate()
+        self._steps_run = 0
+        if len(program.operations) > _ALWAYS_INLINE:
+            self._interpreted = self._compile(self._tabulate())
+
+    @cached_property
+    def _inlined(self) -> llvm.Function:
+        return self._compile(self._inline())
+
+    def _function(self, steps: int) -> llvm.Function:
+        """Return the code for so many more steps of one block."""
+        self._steps_run += steps
+        length, worn = len(self._program.operations), self._steps_run > _STEPS_WORTH_COMPILING
+        return (
+            self._inlined
+            if length <= (_EVER_INLINE if worn else _ALWAYS_INLINE)
+            else self._interpreted
+        )
+
+    def _compile(self, body: str) -> llvm.Function:
         block = f"""
             %offset = mul i64 %block, {self._slots}
             %base = getelementptr %V, ptr %memory, i64 %offset
             {llvm.load("count", "i64", "%counts", "%block")}
             {body}
         """
-        self._function = llvm.Function(
-            _ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", WIDTH
-        )
+        return llvm.Function(_ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", WIDTH)
 
     def _inline(self) -> str:
         """Return the steps as straight-line code, with the state in the CPU's registers."""
@@ -134,13 +154,13 @@ class Iteration:
     def __call__(
         self, primes: Integers, steps: Integers, inputs: Sequence[Integers | int]
     ) -> Integers:
-        """Return the last entry of each lane's final state. `inputs` is the state, then the parameters."""
+        """Return each lane's last state entry. `inputs` is the first state, then the parameters."""
         assert ((primes >> (self._program.bits - 1)) == 1).all() and (steps < MAX_STEPS).all()
         assert all(np.abs(x).max() <= bound for x, bound in zip(inputs, self._bounds, strict=True))
         # Lanes of similar length share a block. The last lane is repeated to fill the last block.
         order = np.argsort(steps, kind="stable")
         blocks = np.pad(order, (0, -len(order) % WIDTH), mode="edge").reshape(-1, WIDTH)
-        result = np.empty_like(primes)
+        result, run = np.empty_like(primes), self._function(int(steps[blocks[:, -1]].sum())).call
         group = max(1, _GROUP_BYTES // (8 * WIDTH * self._slots))
         for first in range(0, len(blocks), group):
             lanes = blocks[first : first + group]
@@ -154,8 +174,6 @@ class Iteration:
                 range(WIDTH), np.diff(steps[lanes], prepend=0).T.copy(), strict=True
             ):
                 if counts.any():
-                    self._function.call(
-                        memory.ctypes.data, counts.ctypes.data, len(lanes), self._table.ctypes.data
-                    )
+                    run(memory.ctypes.data, counts.ctypes.data, len(lanes), self._table.ctypes.data)
                 result[lanes[:, lane]] = memory[:, self._result, lane]
         return result % primes

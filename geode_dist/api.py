@@ -22,7 +22,7 @@ def geode(index: Entries, mod: SupportsIndex | None = None) -> int:
     >>> geode((4, 7, 8))
     11258614474275030033600
     >>> geode([10**5] * 4, mod=10**9 + 7)
-    0
+    923620150
     """
     from geode_dist.numbers import exact
     from geode_dist.numbers.index import as_index, natural

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class NoResultError(RuntimeError):
     """The request is sound, but no result came of it. The command line exits with status 1."""
+
+
+class ContradictionError(NoResultError):
+    """Numbers that must fit together do not, so one of them is wrong."""

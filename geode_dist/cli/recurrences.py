@@ -127,8 +127,8 @@ def _statement(theorem: "Theorem") -> list[str]:
     return [
         f"Proved: for all integers {variables} >= {theorem.valid_from},",
         f"    {theorem.equation}",
-        f"where the c_j are the certificate's `coefficients`: order {theorem.order}, degree {theorem.degree},",
-        f"SHA-256 {theorem.sha256}.",
+        f"of order {theorem.order} and degree {theorem.degree}.",
+        f"The c_j are the certificate's `coefficients`, with SHA-256 {theorem.sha256}.",
     ]
 
 

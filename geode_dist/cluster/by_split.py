@@ -61,7 +61,7 @@ class Node:
 
     @property
     def blocks(self) -> "list[Block]":
-        """Cut the rows into as many tasks as the node is longer than a leaf, for a square matrix."""
+        """A node twice as long is cut into twice as many tasks, down to single rows."""
         rows = self.rows
         weight = (self.hi - self.lo) * self.width / (self.method.layout["leaf"] * len(rows))
         count = min(len(rows), max(1, int(weight / 2))) if self.children else 1

@@ -136,7 +136,7 @@ class Part(Piece):
         return results.to_bfile(self.span, self.method.values(self))
 
     def remainders(self, modulus: int) -> tuple[str, list[mpz]]:
-        """Return the SHA-256 of the stored text, and its terms modulo a number. Garbage has none."""
+        """Return the stored text's SHA-256, and its terms modulo a number. Garbage has none."""
         data = self.get()
         try:
             terms = list(results.from_bfile(data))

@@ -60,7 +60,7 @@ class Piece(ABC):
         return data
 
     def agrees(self) -> bool:
-        """Compute the piece again, and compare. Nothing is overwritten: this worker may be wrong."""
+        """Compute the piece again, and compare. Overwrite nothing: this worker may be wrong."""
         return self.compute() == self.load()
 
     def correct(self) -> bool:

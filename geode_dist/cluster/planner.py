@@ -88,7 +88,7 @@ class Plan:
             "method": self.name + (f", {self.reason}" if self.reason else ""),
             "tasks": f"about {self.estimate.tasks:,}",
             "time": f"{duration(self.seconds)} on {self.machines.threads} worker threads",
-            "memory": f"{quantity(self.total_memory)} in all, {quantity(self.memory)} in one process",
+            "memory": f"{quantity(self.total_memory)} in all, {quantity(self.memory)} a process",
             "disk": quantity(self.estimate.disk_bytes),
         }
         return "\n".join(f"{key:<9} {value}" for key, value in rows.items())

@@ -133,14 +133,14 @@ class Pool:
         for answer in answers.values():
             self._opened(answer)
 
-    def _submit(self, stage: str, payload: bytes, **options: Any) -> Future:
+    def _submit(self, stage: str, payload: bytes, **options: Any) -> Future[Any]:
         """Start a task. The dashboard groups it under `stage`."""
         key = (f"{stage}-{self._run}", next(self._numbers))
         with self._connected():
-            future: Future = self.client.submit(self._envoy, payload, key=key, **options)
+            future: Future[Any] = self.client.submit(self._envoy, payload, key=key, **options)
         return future
 
-    def detach(self, function: Callable[[Any], Any], item: Any, lasting: str) -> Future:
+    def detach(self, function: Callable[[Any], Any], item: Any, lasting: str) -> Future[Any]:
         """Start a coordinator that outlives this client. `lasting` stands in for the beacon."""
         payload = pickle.dumps(partial(_work, self._files, lasting, function, item))
         future = self._submit("coordinator", payload, priority=10, retries=_TRIES)
@@ -156,8 +156,8 @@ class Pool:
     ) -> Iterator[tuple[Item, Outcome[Value]]]:
         """Yield outcomes as they come. `idle` is called while waiting, and may raise."""
         waiting = iter(items)
-        running: dict[Future, tuple[Item, int]] = {}
-        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        running: dict[Future[Any], tuple[Item, int]] = {}
+        finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
 
         def start(item: Item, tries: int) -> None:
             future = self._submit(stage, self._payload(function, item))
@@ -194,8 +194,8 @@ class Pool:
             for future in running:
                 future.release()
 
-    def _fetch(self, stage: str, future: Future) -> Any:
-        """Return the outcome, or None if it went down with its worker and Dask is making it anew."""
+    def _fetch(self, stage: str, future: Future[Any]) -> Any:
+        """Return the outcome, or None if it was lost with its worker and Dask makes it anew."""
         with self._connected():
             try:
                 answer = future.result(timeout=5)

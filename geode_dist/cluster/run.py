@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from enum import Enum, auto
 from functools import lru_cache
 from typing import TypeVar
@@ -10,7 +11,7 @@ from typing import TypeVar
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.pool import Pool, call
 from geode_dist.cluster.progress import Progress
-from geode_dist.errors import NoResultError
+from geode_dist.errors import ContradictionError, NoResultError
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ class _Trust(Enum):
     STORE = auto()
     """A piece that is in the store is taken as it is."""
     AGREEMENT = auto()
-    """Workers compute each piece again. Where they differ from the store, the coordinator decides."""
+    """Workers compute each piece again. The coordinator settles any difference from the store."""
     NOBODY = auto()
     """The coordinator computes each piece again by itself."""
 
@@ -117,7 +118,8 @@ class Run:
         """Call `attempt` on the items, and with less trust on those that it returns as wrong."""
         try:
             for self._trust in _Trust:
-                items = attempt(items)
+                with suppress(ContradictionError):  # then all of them stay in doubt
+                    items = attempt(items)
                 if not items:
                     return
                 log.warning("%s failed a check on the coordinator; looking for bad chunks", what)

@@ -1,7 +1,7 @@
 """What the arithmetic costs, in seconds of one core of the reference machine.
 
-The reference is an AMD EPYC (Zen 4) with AVX-512. `benchmarks/planner.py` sets these formulas beside
-real times. They depend on the request alone, so they can decide how a job is cut into chunks.
+The reference is an AMD EPYC (Zen 4) with AVX-512. The benchmark sets these formulas beside real
+times. They depend on the request alone, so two coordinators cut a job into the same chunks.
 """
 
 import math

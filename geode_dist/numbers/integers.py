@@ -24,7 +24,7 @@ def decimal(value: SupportsIndex) -> str:
     if x < 0:
         return "-" + decimal(-x)
     if x.num_digits() <= _DIGITS_AT_ONCE:
-        return x.digits()
+        return str(x)
     half = x.num_digits() // 2
     with gmpy2.context(allow_release_gil=True):
         high, low = divmod(x, mpz(10) ** half)

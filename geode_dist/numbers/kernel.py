@@ -59,7 +59,7 @@ def residues(indices: Sequence[Index], primes: Sequence[int]) -> Integers:
     totals = m.sum(axis=1)
     assert min(primes) > max(totals.max() + 1, MAX_DIM)
     # The step holds for zero entries too, so all the indices can share one program.
-    positions = support(m.any(axis=0)) or (1,)
+    positions = support(m.max(axis=0)) or (1,)
     columns, groups = _distinct([m[:, i - 1] for i in positions])
     recurrence, bits = system(positions), primes[0].bit_length()
 

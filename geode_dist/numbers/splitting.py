@@ -2,7 +2,7 @@
 
 Step r is a matrix M(r) = M_0 + r·M_1. A range of L steps stands for M(hi − 1)···M(lo)/(2^L·L!),
 as an integer matrix over one denominator. The product is divisible by nearly all of L!, and the
-primes of L! and of the step's divisors are the only ones worth removing. So the content of a product
+primes of L! and of the step's divisors are the only ones worth removing. So a product's content
 is sought in the denominator alone, which stays short. Over all the steps,
 
     G(m) = (−1)^N · N!/((N + 1)·Π m_i!) · (the last entry of the range applied to the first state).
@@ -72,7 +72,8 @@ def _rows(matrix: fmpz_mat) -> list[list[mpz]]:
 
 def _cancel(denominator: Any, entries: list[Any], gcd: Any) -> tuple[Any, list[Any]]:
     """Cancel the factor common to all, with one long division for each entry."""
-    common, quotients = gcd(denominator, sum(entries)), []
+    common = gcd(denominator, sum(entries))
+    quotients: list[Any] = []
     for x in entries:
         quotient, remainder = divmod(x, common)
         if remainder:
@@ -120,7 +121,7 @@ class Splitting:
                 matrix *= fmpz_mat([[x] for x in self._system.initial()])
             if hi == self.end:
                 matrix = fmpz_mat(matrix.tolist()[-1:])
-            return matrix, fmpz.fac_ui(hi - lo) * fmpz(self._unit) ** (hi - lo)
+            return matrix, fmpz(math.factorial(hi - lo) * self._unit ** (hi - lo))
         middle = split(lo, hi, self.end)
         (early, d_early), (late, d_late) = self._product(lo, middle), self._product(middle, hi)
         matrix = late * early

@@ -93,7 +93,7 @@ class System:
         m: Mapping[int, Element],
         inverse: Mapping[int, Element],
     ) -> list[Element]:
-        """Apply step r. `m` maps the positions to the entries, and `inverse` each divisor d to 1/d."""
+        """Apply step r. `m` maps positions to entries, and `inverse` each divisor d to 1/d."""
         a, *others = self.positions
         n = sum(m.values())
         w = sum(i * entry for i, entry in m.items()) + a

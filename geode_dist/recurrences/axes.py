@@ -107,7 +107,7 @@ class AxisGuess:
         if len(rows) < unknowns + SPARE:
             return None
         echelon, rank = nmod_mat(rows, p).rref()
-        if rank != unknowns or echelon[unknowns - 1, unknowns - 1] != 1:
+        if rank != unknowns or not echelon[unknowns - 1, unknowns - 1]:
             return None
         return np.array(
             [list(map(int, row[unknowns:])) for row in echelon.tolist()[:rank]]

@@ -47,7 +47,7 @@ def interpolate(terms: Integers, offset: int, order: int, p: int) -> Basis:
     """
     rows = order + 1
     windows = sliding_window_view(terms, rows)
-    (informative,) = windows.any(axis=1).nonzero()  # zeros satisfy anything, and prove nothing
+    informative = np.flatnonzero(windows.any(axis=1))  # zeros satisfy anything, and prove nothing
     count = len(informative)
     if count <= SPARE:
         return Basis([], 0)

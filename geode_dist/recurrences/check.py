@@ -6,10 +6,10 @@ and tests only identities between polynomials over the integers.
 For m ≠ 0 there is a column y(m) of Laurent series in u = z − 1 with
 
     (1)  z·y_i′ = −N·y_i/u + i·m_i·Σ_j y_j + Σ_{j≠i} (j·z^j − i·z^i)/(z^j − z^i)·(m_j·y_i − m_i·y_j)
-    (2)  y_j(m + e_i) = N·z/((m_i + 1)(N + 1)·u) · ((m_j + δ_ij)·Σ_l z^l·y_l + (N + 1)(z^i − z^j)·y_j)
+    (2)  y_j(m + e_i) = N·z/((m_i+1)(N+1)·u) · ((m_j + δ_ij)·Σ_l z^l·y_l + (N+1)(z^i − z^j)·y_j)
     (3)  G(m) = Res N·z/((N + 1)·u) · Σ_l z^l·y_l
 
-Write (1) as y′ = A·y. For any row R of polynomials, Res (R′ + R·A)·y = Res (R·y)′ = 0. A certificate
+Write (1) as y′ = A·y. For a row R of polynomials, Res (R′ + R·A)·y = Res (R·y)′ = 0. A certificate
 names rows B, and so numbers v(m) = Res B·y(m). It reduces (3) and B·(2) to B, up to such exact
 forms. Then G(m) and v(m + e_i) are known combinations of v(m), and the rest is linear algebra.
 """
@@ -137,7 +137,7 @@ def _reduce(
             a[i, j] -= c * m[i]
 
     q = family.read(part["denominator"])
-    _require(q != 0 and all(_harmless(f) for f, _ in q.factor()[1]), "a denominator may vanish")
+    _require(bool(q) and all(_harmless(f) for f, _ in q.factor()[1]), "a denominator may vanish")
 
     matrix = [[family.read(x) for x in row] for row in part["matrix"]]
     for row, combination, entries in zip(rows, matrix, part["exact"], strict=True):
@@ -164,9 +164,9 @@ def _check(certificate: dict[str, Any]) -> Theorem:
     family = _Family(certificate["sequence"])
     z, zero = family.z, 0 * family.z
     cs = [family.read(c) for c in certificate["coefficients"]]
-    _require(len(cs) > 1 and cs[-1] != 0, "the recurrence is zero, or its last coefficient is")
+    _require(len(cs) > 1 and bool(cs[-1]), "the recurrence is zero, or its last coefficient is")
 
-    m = {i: entry for i, entry in enumerate(family.m, 1) if entry != 0}
+    m = {i: entry for i, entry in enumerate(family.m, 1) if entry}
     basis = [[family.read(x, with_z=True) for x in row] for row in certificate["basis"]]
     _require(
         not any(any(e[:-1]) for row in basis for x in row for e in x.monoms()),
@@ -206,7 +206,7 @@ def _check(certificate: dict[str, Any]) -> Theorem:
         shared = common.gcd(denominator)
         old, new = denominator / shared, c * (common / shared)
         total, common = [t * old + x * new for t, x in zip(total, row, strict=True)], common * old
-    _require(all(t == 0 for t in total), "the recurrence does not follow from the reductions")
+    _require(not any(total), "the recurrence does not follow from the reductions")
 
     # Step 4: the origin is the only point left, where m = 0 or a denominator vanishes.
     origin = [0] * family.ring.nvars()

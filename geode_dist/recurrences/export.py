@@ -17,7 +17,7 @@ _LATEX_COLUMNS = 70
 def _summands(
     c: Mapping[Index, int], variables: list[str], times: str = "*", power: str = "{}^{}"
 ) -> list[str]:
-    summands = []
+    summands: list[str] = []
     for exponents, x in sorted(c.items(), reverse=True):
         factors = [
             v if e == 1 else power.format(v, e)
@@ -57,9 +57,12 @@ def _range(recurrence: AnyRecurrence) -> str:
     return f"{', '.join(recurrence.variables)} >= {recurrence.valid_from}{modulo}"
 
 
+def _sizes(recurrence: AnyRecurrence) -> str:
+    return f"{recurrence.name}: order {recurrence.order}, degree {recurrence.degree}"
+
+
 def _headline(recurrence: AnyRecurrence) -> str:
-    sizes = f"order {recurrence.order}, degree {recurrence.degree}"
-    return f"{recurrence.name}: {sizes}, {recurrence.status}, for {_range(recurrence)}"
+    return f"{_sizes(recurrence)}, {recurrence.status}, for {_range(recurrence)}"
 
 
 def _evidence(evidence: Mapping[str, Any]) -> str:
@@ -88,7 +91,7 @@ def _text(recurrence: AnyRecurrence) -> str:
         bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
         equation = f"integers of up to {bits:,} bits; `--format json` prints them"
     rows = {
-        "Recurrence": f"for {recurrence.name}: order {recurrence.order}, degree {recurrence.degree}",
+        "Recurrence": f"for {_sizes(recurrence)}",
         "status": recurrence.status,
         "valid for": _range(recurrence),
         "evidence": _evidence(recurrence.evidence),
@@ -158,8 +161,13 @@ def _latex(recurrence: AnyRecurrence) -> str:
 
 
 _WRITERS: dict[str, Callable[[AnyRecurrence], str]] = {
-    "text": _text, "json": _json, "maple": _maple, "mathematica": _mathematica, "sage": _sage, "latex": _latex,
-}  # fmt: skip
+    "text": _text,
+    "json": _json,
+    "maple": _maple,
+    "mathematica": _mathematica,
+    "sage": _sage,
+    "latex": _latex,
+}
 
 
 def export(recurrence: AnyRecurrence, format: str) -> str:

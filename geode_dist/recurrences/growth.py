@@ -1,4 +1,4 @@
-"""The growth n!^κ·λ^n·n^α of a recurrence's dominant solution, where the recurrence determines it."""
+"""The growth n!^κ·λ^n·n^α of a recurrence's dominant solution, where it is determined."""
 
 import math
 from typing import Any
@@ -25,9 +25,8 @@ def describe_growth(recurrence: Recurrence) -> str | None:
         second.append(following + first * kappa * (j * (j + 1) // 2))
     characteristic = fmpz_poly(top)
 
-    (root, multiplicity), *others = sorted(
-        characteristic.complex_roots(), key=lambda r: -abs(r[0]).mid()
-    )
+    roots: list[Any] = characteristic.complex_roots()
+    (root, multiplicity), *others = sorted(roots, key=lambda r: -abs(r[0]).mid())
     if multiplicity > 1 or not all(abs(other) < abs(root) for other, _ in others):
         return None
     rational = (fmpq(-f[0], f[1]) for f, _ in characteristic.factor()[1] if f.degree() == 1)

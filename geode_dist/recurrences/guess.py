@@ -87,8 +87,9 @@ def _guess(
     valid_from = _valid_from(coefficients, terms, offset, modulus)
     if valid_from - offset - zeros > (len(terms) - zeros) // 3:
         raise NoResultError(
-            f"no recurrence found: one of order {finding.order} fits a part of the terms, but fails "
-            f"between a({valid_from - 1}) and a({valid_from - 1 + finding.order}). Check those terms"
+            f"no recurrence found: one of order {finding.order} fits a part of the terms, but "
+            f"fails between a({valid_from - 1}) and a({valid_from - 1 + finding.order}). "
+            "Check those terms"
         )
     last = offset + len(terms) - 1
     evidence = {

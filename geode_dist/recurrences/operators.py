@@ -14,7 +14,7 @@ Operator = list[nmod_poly]
 def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
     """Return the operator of least order that the relations generate.
 
-    Row j is c_j by ascending power of n. The c_j have no common factor, c_0 ≠ 0, and c_order is monic.
+    Row j is c_j by ascending power of n. The c_j are coprime, c_0 ≠ 0, and c_order is monic.
     """
     operators = [[nmod_poly(row, p) for row in relation.tolist()] for relation in relations]
     if len(operators) == 1:

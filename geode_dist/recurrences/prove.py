@@ -5,11 +5,16 @@ from typing import Any
 from flint import fmpz_mpoly_ctx
 
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.numbers.index import moved
+from geode_dist.numbers.index import moved, support
 from geode_dist.numbers.integers import decimal
 from geode_dist.recurrences import check
 from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence
 from geode_dist.recurrences.reduction import Reducer
+
+_FIXED_ENTRIES = (
+    ". It may still be true: with an entry fixed at a number, G has shorter recurrences that rest "
+    "on that number, and the certificates reach only those that hold for all values of it"
+)
 
 
 def claim(recurrence: AnyRecurrence) -> dict[str, Any]:
@@ -44,7 +49,7 @@ def prove(recurrence: AnyRecurrence) -> tuple[dict[str, Any], check.Theorem]:
         step = recurrence.line.step
         entries = [a + s * xs[0] for a, s in zip(recurrence.line.start, step, strict=True)]
 
-    m = {i: entry for i, entry in enumerate(entries, 1) if entry != 0}
+    m = {i: entry for i, entry in enumerate(entries, 1) if entry}
     reducer, n = Reducer(ring, m, None), sum(m.values(), 0 * z)
     basis = reducer.basis
     certificate["basis"] = reducer.written_basis()
@@ -67,7 +72,9 @@ def confirm(recurrence: AnyRecurrence, certificate: dict[str, Any]) -> check.The
     try:
         theorem = check.check(certificate)
     except check.RejectedError as error:
-        raise NoResultError(f"not proved: {error}") from None
+        line = None if isinstance(recurrence, PureRecurrence) else recurrence.line
+        fixed = line is not None and support(line.step) != support(line.at(1))
+        raise NoResultError(f"not proved: {error}" + _FIXED_ENTRIES * fixed) from None
     if theorem.valid_from > recurrence.valid_from:
         raise NoResultError(
             f"not proved: the recurrence fails at its first index, {recurrence.valid_from}"

@@ -1,7 +1,7 @@
 """Finds the parts of a certificate: rows of polynomials in z, reduced modulo exact forms.
 
 The notation is that of `check.py`. A row is multiplied by z·Δ(z), which clears the poles of A, and
-becomes a sparse vector over the polynomials in the indices. Fraction-free elimination does the rest.
+becomes a sparse vector over polynomials in the indices. Fraction-free elimination does the rest.
 """
 
 import math
@@ -40,7 +40,7 @@ class _Echelon:
                 _difference(a, origin, b, pivot_origin),
             )
             content = _content([*origin.values(), *vector.values()])
-            if content != 1:
+            if not content.is_one():
                 vector, origin = (
                     {key: x / content for key, x in v.items()} for v in (vector, origin)
                 )
@@ -54,7 +54,7 @@ def _difference(a: fmpz_mpoly, x: Vector, b: fmpz_mpoly, y: Vector) -> Vector:
 def _content(polynomials: list[fmpz_mpoly]) -> fmpz_mpoly:
     content = polynomials[0]
     for f in polynomials[1:]:
-        if content == 1:
+        if content.is_one():
             break
         content = content.gcd(f)
     return content

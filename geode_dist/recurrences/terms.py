@@ -48,7 +48,9 @@ def read_terms(text: str) -> tuple[int | None, list[mpz]]:
         # A list goes on over a line break only at a separator. Else 1,234 could pass for two terms.
         for row, following in pairwise(rows):
             if not (row.continues or following.continued):
-                odd = row if len(row.fields) > 1 else following
+                odd = next(
+                    (r for r in rows if len(r.fields) > 1 and r.number >= row.number), following
+                )
                 raise InputError(
                     f"line {odd.number}: expected one term a line, an index and a term on every "
                     "line, or a list with a comma at each line break"
@@ -92,7 +94,7 @@ def _indexed(rows: list[_Row], values: list[list[mpz]]) -> tuple[int, list[mpz]]
             )
         if pair[0] != expected:
             raise InputError(
-                f"line {row.number}: expected the index {expected}, but found {shorten(row.fields[0])}"
+                f"line {row.number}: expected the index {expected}, not {shorten(row.fields[0])}"
             )
     return int(offset), [term for _, term in values]
 

@@ -8,7 +8,7 @@ import gmpy2
 from flint import fmpz_poly, nmod_poly
 from gmpy2 import mpz
 
-from geode_dist.errors import InputError, NoResultError
+from geode_dist.errors import ContradictionError, InputError, NoResultError
 from geode_dist.numbers import exact
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.primes import prime
@@ -45,7 +45,7 @@ def advance(recurrence: Recurrence, first: int, before: Sequence[mpz] = ()) -> I
             value = _quotient(total, mpz(int(leading(base))), p, n)
         if n in recurrence.terms:
             if value not in (None, recurrence.terms[n]):
-                raise NoResultError(f"the recurrence contradicts its own term a({n})")
+                raise ContradictionError(f"the recurrence contradicts its own term a({n})")
             value = mpz(recurrence.terms[n])
         elif value is None:
             if recurrence.line is None:
@@ -64,12 +64,12 @@ def _quotient(total: mpz, leading: mpz, p: int | None, n: int) -> mpz | None:
         return None
     quotient, remainder = divmod(total, leading)
     if remainder:
-        raise NoResultError(f"the recurrence gives no integer for a({n})")
+        raise ContradictionError(f"the recurrence gives no integer for a({n})")
     return quotient
 
 
 def unroll(recurrence: Recurrence, span: range) -> Iterator[mpz]:
-    """Yield a(n) for n in `span`. A Geode number is checked on fresh primes before it is yielded."""
+    """Yield a(n) for n in `span`. A Geode number is first checked on fresh primes."""
     line = recurrence.line
     if not any(recurrence.coefficients[-1]):
         raise InputError("the recurrence's last coefficient is zero")

@@ -31,7 +31,8 @@ class Sweep:
             return f"""
                 {llvm.load(f"scalar{register}", "double", base, offset)}
                 %one{register} = insertelement %V poison, double %scalar{register}, i64 0
-                %r{register} = shufflevector %V %one{register}, %V poison, <{WIDTH} x i32> zeroinitializer
+                %r{register} = shufflevector %V %one{register}, %V poison,
+                    <{WIDTH} x i32> zeroinitializer
             """
 
         entry = f"""

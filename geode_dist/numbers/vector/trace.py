@@ -75,7 +75,7 @@ class Program:
 
     def roundable(self, bound: int) -> bool:
         """Tell whether `remainder` may be applied to a number of this size."""
-        return bound + (bound >> 50) < 2 ** (51 + self.bits - 1)
+        return bound + (bound >> 50) < 1 << (51 + self.bits - 1)
 
     def remainder(self, h: int) -> int:
         """Return h − round(h/p)·p."""

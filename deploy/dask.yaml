@@ -1,0 +1,10 @@
+# Mutual TLS. Whoever reaches a scheduler can run code on its workers, so every connection must
+# show a certificate of this cluster. make-certificates.sh copies this file with its own paths.
+distributed:
+  comm:
+    require-encryption: true
+    tls:
+      ca-file: /tls/ca.pem
+      scheduler: {cert: /tls/member.pem, key: /tls/member.key}
+      worker: {cert: /tls/member.pem, key: /tls/member.key}
+      client: {cert: /tls/member.pem, key: /tls/member.key}

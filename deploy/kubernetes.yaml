@@ -1,0 +1,47 @@
+# For the Dask Kubernetes operator. Put your own build of the Dockerfile in `image`, and then:
+#   kubectl create secret generic geode-tls --from-file=deploy/tls
+#   kubectl create secret generic geode-s3 --from-env-file=FILE_WITH_YOUR_AWS_VARIABLES
+#   kubectl apply -f deploy/kubernetes.yaml
+#   kubectl port-forward service/geode-scheduler 8786 8787
+#   geode-dist submit --dim 4 --n 1000 --scheduler tls://127.0.0.1:8786 --store s3://BUCKET/geode
+apiVersion: kubernetes.dask.org/v1
+kind: DaskCluster
+metadata:
+  name: geode
+spec:
+  scheduler:
+    spec:
+      containers:
+        - name: scheduler
+          image: &image geode-dist:0.1.0
+          args: [dask, scheduler, --protocol, tls, --port, "8786", --dashboard-address, ":8787"]
+          ports:
+            - {name: tcp-comm, containerPort: 8786, protocol: TCP}
+            - {name: http-dashboard, containerPort: 8787, protocol: TCP}
+          readinessProbe:
+            httpGet: {port: http-dashboard, path: /health}
+          volumeMounts: &mounts
+            - {name: tls, mountPath: /tls, readOnly: true}
+      volumes: &volumes
+        - {name: tls, secret: {secretName: geode-tls}}
+    service:
+      type: ClusterIP
+      selector: {dask.org/cluster-name: geode, dask.org/component: scheduler}
+      ports:
+        - {name: tcp-comm, port: 8786, targetPort: tcp-comm, protocol: TCP}
+        - {name: http-dashboard, port: 8787, targetPort: http-dashboard, protocol: TCP}
+  worker:
+    replicas: 8
+    spec:
+      containers:
+        - name: worker
+          image: *image
+          args: [dask, worker, "tls://geode-scheduler:8786", --name, $(DASK_WORKER_NAME),
+                 --nthreads, "1", --no-dashboard, --dashboard-address, "127.0.0.1:0"]
+          envFrom:
+            - secretRef: {name: geode-s3}
+          resources:
+            requests: {cpu: "1", memory: 4Gi}
+            limits: {memory: 4Gi}
+          volumeMounts: *mounts
+      volumes: *volumes

@@ -1,0 +1,102 @@
+"""Clusters and stores of the user's own: TLS, S3, and what can be wrong with them."""
+
+import os
+import shutil
+import socket
+import ssl
+import subprocess
+from pathlib import Path
+
+import known
+import pytest
+import s3fs
+from moto.server import ThreadedMotoServer
+from processes import S3_CREDENTIALS, Cluster, run
+
+import geode_dist
+
+DEPLOY = Path(__file__).parents[2] / "deploy"
+CHALLENGE = ("submit", "--dim", 4, "--n", 1000)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
+def test_a_detached_job_over_mutual_tls(tmp_path, command):
+    subprocess.run([DEPLOY / "make-certificates.sh", "the keys"], check=True, capture_output=True)
+    settings = {"DASK_CONFIG": str(tmp_path / "the keys" / "dask.yaml")}
+    with Cluster(tmp_path, settings, "tls") as cluster:
+        cluster.add_worker()
+        job = (*CHALLENGE, "--scheduler", cluster.address)
+        assert "cannot reach the scheduler" in run(*job, code=1)[1]
+
+        anonymous = ssl.create_default_context(cafile=tmp_path / "the keys" / "ca.pem")
+        anonymous.check_hostname = False
+        port = int(cluster.address.rpartition(":")[2])
+        with anonymous.wrap_socket(socket.create_connection(("127.0.0.1", port), 30)) as stream:
+            with pytest.raises(ssl.SSLError, match="CERTIFICATE_REQUIRED"):
+                stream.recv(1)
+
+        name = run(*job, "--detach", env=os.environ | settings)[0].strip()
+        assert known.digest(command("gather", name, "--wait")[0]) == known.DIGESTS[4]
+
+
+def test_an_unreachable_scheduler(command, store, monkeypatch):
+    monkeypatch.setattr("geode_dist.cluster.connection._CONNECT_SECONDS", 1)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        _, err = command(*CHALLENGE, "--scheduler", address, code=1)
+    assert f"cannot reach the scheduler at {address}" in err and not store.exists()
+
+
+def test_a_worker_with_another_version(tmp_path, command, store):
+    other = shutil.copytree(Path(geode_dist.__file__).parent, tmp_path / "other" / "geode_dist")
+    with (other / "version.py").open("a") as file:
+        file.write('VERSION = "0.0.1"\n')
+    with Cluster(tmp_path) as cluster:
+        cluster.add_worker(env={"PYTHONPATH": str(other.parent)})
+        for detach in ([], ["--detach"]):
+            _, err = command(*CHALLENGE, "--scheduler", cluster.address, *detach, code=1)
+            assert "has another version of geode-dist: 0.0.1" in err
+    assert not (store / "work").exists()
+
+
+@pytest.fixture(scope="module")
+def s3():
+    """The environment of a real S3 server on loopback."""
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    yield S3_CREDENTIALS | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}"}
+    server.stop()
+
+
+@pytest.fixture
+def bucket(s3, monkeypatch, tmp_path):
+    for name, value in s3.items():
+        monkeypatch.setenv(name, value)
+    files = s3fs.S3FileSystem(use_listings_cache=False)
+    files.mkdir(name := f"bucket-{os.urandom(4).hex()}")
+    return files, name
+
+
+def test_a_store_on_s3(bucket, command):
+    files, name = bucket
+    store = ("--store", f"s3://{name}/a/store")
+    said = [run(*CHALLENGE, "--method", "recurrence", *store), command("status", *store)]
+    assert known.digest(said[0][0]) == known.DIGESTS[4]
+    everything = b"".join(files.cat(files.find(name)).values()) + repr(said).encode()
+    for key in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
+        assert S3_CREDENTIALS[key].encode() not in everything
+
+    files.pipe(mine := f"{name}/a/store/work/notes.txt", b"mine")
+    command("clean", *store)
+    assert [path for path in files.find(name) if "/work/" in path and "zarr" not in path] == [mine]
+    assert command("gather", "recurrence", *store)[0] == said[0][0]
+    assert "cannot" in command(*CHALLENGE, "--store", "s3://no-such-bucket/x", code=2)[1]
+
+
+def test_a_worker_that_does_not_see_the_store(bucket, tmp_path, command):
+    with Cluster(tmp_path) as cluster, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        cluster.add_worker(env={"AWS_ENDPOINT_URL": f"http://127.0.0.1:{closed.getsockname()[1]}"})
+        job = (*CHALLENGE, "--scheduler", cluster.address, "--store", f"s3://{bucket[1]}/store")
+        assert "does not see the store" in command(*job, code=1)[1]

@@ -1,0 +1,116 @@
+"""Real processes on loopback: the command, and Dask's own scheduler and workers."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+
+COMMAND = [sys.executable, "-m", "geode_dist"]
+S3_CREDENTIALS = {
+    "AWS_ACCESS_KEY_ID": "dummy-key-id",
+    "AWS_SECRET_ACCESS_KEY": "dummy-secret",
+    "AWS_DEFAULT_REGION": "us-east-1",
+    "AWS_EC2_METADATA_DISABLED": "true",
+}
+
+
+def start(*arguments, prefix=(), **options):
+    return subprocess.Popen(
+        [*prefix, *COMMAND, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        **options,
+    )
+
+
+def finish(process, code=0):
+    out, err = process.communicate(timeout=600)
+    assert process.returncode == code, err
+    assert "Traceback" not in err, err
+    return out, err
+
+
+def run(*arguments, code=0, **options):
+    return finish(start(*arguments, **options), code)
+
+
+def until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "this never came true"
+        time.sleep(0.02)
+    return value
+
+
+def chunks(store):
+    """Map each residue chunk to what would change if it were written again."""
+    files = (f for f in store.glob("work/*/*/c/*/*") if f.name.isdigit())
+    return {f: (f.stat().st_ino, f.stat().st_mtime_ns) for f in files}
+
+
+def living(processes):
+    def lives(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    return list(filter(lives, processes))
+
+
+def workers_of(process):
+    """Return the worker processes of a command's local cluster."""
+    found = []
+    for child in living(psutil.Process(process.pid).children()):
+        with suppress(psutil.NoSuchProcess):
+            found += [child] * ("--multiprocessing-fork" in child.cmdline())
+    return found
+
+
+class Cluster:
+    """`dask scheduler` and `dask worker`, which the test can kill."""
+
+    def __init__(self, folder, env=(), protocol="tcp", **where):
+        self.folder, self.env, self.workers = folder, os.environ | dict(env), []
+        self._everyone, self._protocol = [], protocol
+        file = folder / f"scheduler-{time.monotonic_ns()}.json"
+        self.scheduler = self._dask("scheduler", "--port", "0", "--scheduler-file", file, **where)
+        until(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def _dask(self, *arguments, env=(), prefix=(), host="127.0.0.1"):
+        ports = ["--host", host, "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+        command = [sys.executable, "-m", "dask", *arguments, "--protocol", self._protocol]
+        with (self.folder / "cluster.log").open("a") as log:
+            process = subprocess.Popen(
+                [*prefix, *command, *ports],
+                env=self.env | dict(env),
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+            )
+        self._everyone.append(process)
+        return process
+
+    def add_worker(self, *arguments, wait=True, **options):
+        def joined():
+            return (self.folder / "cluster.log").read_text().count("Registered to:")
+
+        before = joined()
+        flags = ["--nthreads", "1", "--no-nanny", *arguments]
+        self.workers.append(self._dask("worker", self.address, *flags, **options))
+        if wait:
+            until(lambda: joined() > before)
+        return self.workers[-1]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self._everyone:
+            process.kill()
+            process.wait()

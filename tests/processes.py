@@ -75,7 +75,8 @@ class Cluster:
     """`dask scheduler` and `dask worker`, which the test can kill."""
 
     def __init__(self, folder, env=(), protocol="tcp", **where):
-        self.folder, self.env, self.workers = folder, os.environ | dict(env), []
+        self.folder, self.workers = folder, []
+        self.env = os.environ | {"DASK_LOGGING__DISTRIBUTED": "info"} | dict(env)
         self._everyone, self._protocol = [], protocol
         file = folder / f"scheduler-{time.monotonic_ns()}.json"
         self.scheduler = self._dask("scheduler", "--port", "0", "--scheduler-file", file, **where)

@@ -3,36 +3,39 @@
 import logging
 import random
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from geode_dist.cluster.estimate import Estimate, summed
-from geode_dist.cluster.pieces import Piece
+from geode_dist.cluster.estimate import Estimate
+from geode_dist.cluster.images import FromSteps, FromTables, Image, Route
 from geode_dist.cluster.request import Guess
 from geode_dist.cluster.run import Run
-from geode_dist.cluster.tables import Chunk, Table
-from geode_dist.errors import NoResultError
+from geode_dist.cluster.tables import Chunk, Table, column_seconds
+from geode_dist.errors import ContradictionError, NoResultError
 from geode_dist.numbers import costs
 from geode_dist.numbers.index import Line
-from geode_dist.numbers.vector.iterate import Integers
 from geode_dist.recurrences import forecast, search
 from geode_dist.recurrences.axes import AxisGuess, parallels
 from geode_dist.recurrences.budget import MOST_TERMS, guesses_modulo
 from geode_dist.recurrences.lifting import Lift, rounds
 from geode_dist.recurrences.lines import LineGuess
 from geode_dist.recurrences.recurrence import AnyRecurrence, reduced_modulo
+from geode_dist.recurrences.reduction import IrreducibleError
 from geode_dist.recurrences.search import Attempt, Finding, Point
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 
 log = logging.getLogger(__name__)
 
-# Both belong to the store's format.
 _SEARCH_SLAB = 256
-_IMAGE_SLAB = 4096
+"""It belongs to the store's format."""
+
+_WORTH_STEPPING = 30
+"""Tables are the simpler route, and serve unless the step matrix saves this many seconds."""
 
 
 def _line(request: Guess) -> Line:
@@ -41,10 +44,6 @@ def _line(request: Guess) -> Line:
         return request.line
     assert request.axis is not None
     return parallels(request.dim, request.axis, 1)[0]
-
-
-def _table_seconds(line: Line, terms: int) -> float:
-    return summed(lambda n: costs.residue(line.at(n)), range(terms))
 
 
 def _attempt(table: Table, divide: bool, point: Point) -> Attempt:
@@ -76,41 +75,10 @@ class _Search:
         return [attempts[point] for point in points]
 
     def cost(self, terms: int) -> float:
-        return _table_seconds(self._table.lines[0], terms)
+        return column_seconds(self._table.lines[0], terms)
 
     def was_wrong(self) -> bool:
         return self._run.audit(self._table.down(self._slabs * self._table.slab)) > 0
-
-
-@dataclass(frozen=True)
-class Image(Piece):
-    """The recurrence modulo one prime. It is empty if the prime is unlucky."""
-
-    guess: LineGuess | AxisGuess
-    table: Table
-
-    @property
-    def job(self) -> Job:
-        return self.table.job
-
-    @property
-    def prime(self) -> int:
-        return self.table.prime(0)
-
-    @property
-    def name(self) -> str:
-        return self.job.working(f"images/{self.prime}-{len(self.table.rows)}.bin")
-
-    @property
-    def seconds(self) -> float:
-        return len(self.table.lines) * search.image_seconds(self.guess.finding)
-
-    def compute(self) -> bytes:
-        image = self.guess.image(self.table.column(len(self.table.rows)), self.prime)
-        return b"" if image is None else image.astype("<i8").tobytes()
-
-    def vector(self) -> Integers:
-        return np.frombuffer(self.get(), "<i8")
 
 
 def _finding(run: Run, job: Job, request: Guess, modulus: int | None) -> Finding:
@@ -135,61 +103,73 @@ def _finding(run: Run, job: Job, request: Guess, modulus: int | None) -> Finding
     return finding
 
 
-def _add(run: Run, lift: Lift, images: list[Image]) -> None:
+def _add(run: Run, lift: Lift, route: Route, numbers: range) -> None:
     """Add these images to the lift. Only the coordinator's own work can call a prime unlucky."""
 
     def attempt(images: list[Image]) -> list[Image]:
-        run.fill("residues", (chunk for x in images for chunk in x.table.down(len(x.table.rows))))
+        route.prepare(run, [image.number for image in images])
         run.fill("guess", images)
         wrong = []
         for image in images:
-            vector, p = image.vector(), image.prime
-            if len(vector) == image.guess.size and image.guess.plausible(vector, p):
-                lift.add(p, vector)
+            if image.plausible(vector := image.vector()):
+                lift.add(image.prime, vector)
             elif not len(vector) and run.alone:
-                lift.add(p, None)
+                lift.add(image.prime, None)
             else:
                 wrong.append(image)
         return wrong
 
-    for image in images:
-        image.table.create()
-    run.until_right(images, attempt, "a prime's recurrence")
+    run.until_right([Image(route, number) for number in numbers], attempt, "a prime's recurrence")
+
+
+def _imaging(request: Guess, finding: Finding, primes: int) -> tuple[bool, Estimate]:
+    """Tell whether the step matrix is the way to the images, and what they cost."""
+    line = _line(request)
+    lines = (finding.degree + 1) ** (request.dim - 1) // 2 + 10 if request.axis else 1
+    tables = FromTables.estimate(line, finding, primes, lines)
+    if primes > 1 and not line.has_fixed_entries:
+        steps = FromSteps.estimate(line, finding, primes)
+        if steps.work + _WORTH_STEPPING < tables.work:
+            return True, steps
+    return False, tables
+
+
+def _route(run: Run, job: Job, request: Guess, finding: Finding, modulus: int | None) -> Route:
+    primes = 1 if modulus else forecast.Size(finding.order, finding.degree).primes
+    stepping, cost = _imaging(request, finding, primes)
+    run.progress.expect(cost.work)
+    if request.axis:
+        return FromTables(job, AxisGuess(request.dim, request.axis, finding), modulus)
+    guess = LineGuess(_line(request), finding)
+    if stepping:
+        # The search may have found a shorter recurrence than the step matrix knows of.
+        trial = Image(steps := FromSteps(job, guess), 0)
+        with suppress(ContradictionError, IrreducibleError):
+            steps.prepare(run, [0])
+            if trial.plausible(np.frombuffer(trial.compute(), "<i8")):
+                return steps
+        log.info("The step matrix does not give this recurrence, so each prime gets a table")
+        run.progress.expect(FromTables.estimate(guess.line, finding, primes, 1).work)
+    return FromTables(job, guess, modulus)
 
 
 def _recurrence(run: Run, job: Job, request: Guess, modulus: int | None) -> AnyRecurrence:
     finding = _finding(run, job, request, modulus)
     log.info("Found order %d and degree %d modulo one prime", finding.order, finding.degree)
-    guess = (
-        AxisGuess(request.dim, request.axis, finding)
-        if request.axis
-        else LineGuess(_line(request), finding)
-    )
-
-    def image(number: int) -> Image:
-        span, primes = range(finding.point.terms), modulus or range(number, number + 1)
-        name = f"terms-{modulus or number}-{len(span)}"
-        slab = min(_IMAGE_SLAB, len(span) * len(guess.lines))
-        return Image(guess, Table(job, name, tuple(guess.lines), span, primes, slab))
-
-    each = image(0).seconds + len(guess.lines) * _table_seconds(_line(request), finding.point.terms)
-    run.progress.expect(
-        each * (1 if modulus else forecast.Size(finding.order, finding.degree).primes)
-    )
-    lift, vector = Lift(), None
+    route, lift, vector = _route(run, job, request, finding, modulus), Lift(), None
     try:
         if modulus:
-            _add(run, lift, [image(0)])
+            _add(run, lift, route, range(1))
             if lift.unlucky:
                 raise NoResultError(f"{modulus} is an unlucky prime for this recurrence")
-            vector = image(0).vector().tolist()
+            vector = Image(route, 0).vector().tolist()
         batches = rounds(lambda: 2 * run.threads)
         while vector is None:
-            _add(run, lift, [image(number) for number in next(batches)])
+            _add(run, lift, route, next(batches))
             run.progress.enter("lift")
             vector = lift.vector()
         run.progress.enter("check")
-        return guess.accept(vector, modulus, {"guessed_at": asdict(finding.point), **lift.evidence})
+        return route.guess.accept(vector, modulus, route.evidence | lift.evidence)
     except search.NotFoundError:
         job.files.remove(job.working("finding.json"))  # the next run searches afresh
         raise
@@ -223,7 +203,7 @@ def estimate(request: Guess) -> Estimate:
     found = point.terms <= budget.max_terms
     point = replace(point, terms=min(point.terms, budget.max_terms))
     searching = Estimate(
-        vector=_table_seconds(line, point.terms * 3 // 2 if found else 2 * point.terms),
+        vector=column_seconds(line, point.terms * 3 // 2 if found else 2 * point.terms),
         integer=0.5 + (8 if found else 12) * search.guessing_seconds(point),
         tasks=50 + point.terms // 100,
         task_bytes=100 * point.order * point.terms,
@@ -232,19 +212,9 @@ def estimate(request: Guess) -> Estimate:
     if not found:
         return searching
     primes = 1 if _direct(request) else size.primes
-    lines = (size.degree + 1) ** (request.dim - 1) // 2 + 10 if request.axis else 1
-    table, image = (
-        _table_seconds(line, point.terms),
-        search.image_seconds(Finding(size.order, size.degree, point)),
+    finding, entries = Finding(size.order, size.degree, point), size.entries * primes
+    lifting = 2 * column_seconds(line, point.terms) + 1.5e-6 * entries
+    lifting += 2 * search.image_seconds(finding)
+    return searching.then(_imaging(request, finding, primes)[1]).then(
+        Estimate(0, lifting, lifting, coordinator_bytes=70 * entries, disk_bytes=20 * entries)
     )
-    entries = (size.order + 1) * (size.degree + 1) * primes
-    lifting = 2 * table + 1.5e-6 * entries
-    images = Estimate(
-        vector=primes * lines * table,
-        integer=(primes * lines + 2) * image + lifting,
-        serial=2 * image + lifting,
-        tasks=primes * (2 + lines * point.terms // _IMAGE_SLAB),
-        coordinator_bytes=70 * entries,
-        disk_bytes=8 * primes * lines * point.terms + 20 * entries,
-    )
-    return searching.then(images)

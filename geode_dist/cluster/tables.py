@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geode_dist.cluster.estimate import summed
 from geode_dist.cluster.pieces import Piece
 from geode_dist.numbers import costs, kernel
 from geode_dist.numbers.index import Index, Line
@@ -12,6 +13,11 @@ from geode_dist.numbers.primes import prime
 from geode_dist.numbers.vector.iterate import Integers
 from geode_dist.store.arrays import Array
 from geode_dist.store.jobs import Job
+
+
+def column_seconds(line: Line, terms: int) -> float:
+    """Return the cost of a line's first terms modulo one prime."""
+    return summed(lambda n: costs.residue(line.at(n)), range(terms))
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,11 @@ class Line:
         """The largest n within the limit on index sums."""
         return (MAX_SUM - sum(self.start)) // sum(self.step)
 
+    @property
+    def has_fixed_entries(self) -> bool:
+        """Whether a nonzero entry stays as it is."""
+        return support(self.step) != support(self.at(1))
+
     def __str__(self) -> str:
         def entry(a: int, s: int) -> str:
             moving = {0: "", 1: "n"}.get(s, f"{s}n")

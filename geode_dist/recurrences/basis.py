@@ -35,10 +35,6 @@ def _sweeps(bits: int) -> tuple[sweep.Sweep, ...]:
     return tuple(sweep.Sweep(f, bits) for f in formulas)
 
 
-def _padded(length: int) -> int:
-    return -(-length // sweep.WIDTH) * sweep.WIDTH
-
-
 def interpolate(terms: Integers, offset: int, order: int, p: int) -> Basis:
     """Find the relations among terms[i] = a(offset + i) mod p.
 
@@ -56,8 +52,8 @@ def interpolate(terms: Integers, offset: int, order: int, p: int) -> Basis:
     cap = count // rows
 
     # A row holds its residual at each n, and then its coefficients, by ascending power of x.
-    start = _padded(count)
-    matrix = aligned(rows, start + _padded((cap + 1) * rows))
+    start = sweep.padded(count)
+    matrix = aligned(rows, start + sweep.padded((cap + 1) * rows))
     matrix[:, :count] = windows[informative].T
     matrix[:, start : start + rows] = np.eye(rows)
     points, shifted, scalars = aligned(start), aligned(matrix.shape[1]), aligned(rows)

@@ -70,9 +70,9 @@ def _evidence(evidence: Mapping[str, Any]) -> str:
     if point := evidence.get("guessed_at"):
         lines = f" on each of {evidence['lines']} lines" if "lines" in evidence else ""
         primes = f"{evidence['primes']:,} prime{'s' * (evidence['primes'] != 1)}"
-        parts.append(
-            f"guessed at order {point['order']} from {point['terms']:,} terms{lines}, on {primes}"
-        )
+        route = f" through the {evidence['images_from']}" if "images_from" in evidence else ""
+        parts.append(f"guessed at order {point['order']} from {point['terms']:,} terms{lines}")
+        parts.append(f"lifted from {primes}{route}")
     how = (
         f"modulo {evidence['checked_prime']}"
         if "checked_prime" in evidence

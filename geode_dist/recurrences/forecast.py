@@ -27,14 +27,28 @@ class Size:
         return primes_needed(self.bits) * 9 // 8 + 1
 
     @property
+    def entries(self) -> int:
+        return (self.order + 1) * (self.degree + 1)
+
+    @property
     def bytes(self) -> int:
-        return (self.order + 1) * (self.degree + 1) * self.bits // 10
+        return self.entries * self.bits // 10
 
 
 def size(line: Line) -> Size:
     state, positions = costs.state_size(line.at(1)), support(line.at(1))
     pace = (sum(line.step) + weight(line.step)) / (len(positions) + sum(positions))
     return Size(max(1, round(0.8 * state - 1)), math.ceil(1.25 * state**2.42 * pace))
+
+
+def reduction(line: Line) -> float:
+    """Return the cost of one part of the line's certificate."""
+    return 0.06 * math.pow(costs.state_size(line.at(1)) / 8, 4.2)
+
+
+def stepping(line: Line, degree: int) -> float:
+    """Return the cost of one image from the step matrix."""
+    return degree * (6e-5 + 5e-7 * costs.state_size(line.at(1)) ** 2)
 
 
 def unrolling(line: Line, n: int) -> float:

@@ -28,9 +28,14 @@ def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
     while b:
         a, b = b, _remainder(a, b)
     scale = 1 / a[-1].leading_coefficient()
-    result = np.zeros((len(a), max(map(len, a))), np.int64)
-    for row, c in zip(result, a, strict=True):
-        row[: len(c)] = list(map(int, (c * scale).coeffs()))
+    return table([c * scale for c in a])
+
+
+def table(polynomials: Sequence[nmod_poly]) -> Integers:
+    """Return a row of coefficients for each polynomial, by ascending power."""
+    result = np.zeros((len(polynomials), max(map(len, polynomials))), np.int64)
+    for row, c in zip(result, polynomials, strict=True):
+        row[: len(c)] = list(map(int, c.coeffs()))
     return result
 
 

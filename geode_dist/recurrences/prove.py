@@ -2,14 +2,11 @@
 
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
-
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.numbers.index import moved, support
 from geode_dist.numbers.integers import decimal
 from geode_dist.recurrences import check
 from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence
-from geode_dist.recurrences.reduction import Reducer
+from geode_dist.recurrences.reduction import Reductions
 
 _FIXED_ENTRIES = (
     ". It may still be true: with an entry fixed at a number, G has shorter recurrences that rest "
@@ -40,28 +37,13 @@ def prove(recurrence: AnyRecurrence) -> tuple[dict[str, Any], check.Theorem]:
     certificate = claim(recurrence)
     if recurrence.modulus:
         raise InputError("this recurrence is only known modulo a prime; guess it without --mod")
-    ring = fmpz_mpoly_ctx.get((*recurrence.variables, "z"), "lex")
-    *xs, z = ring.gens()
     if isinstance(recurrence, PureRecurrence):
-        entries, step = xs, moved((0,) * recurrence.dim, recurrence.axis, 1)
+        reductions = Reductions.on_axis(recurrence.dim, recurrence.axis)
     else:
         assert recurrence.line is not None
-        step = recurrence.line.step
-        entries = [a + s * xs[0] for a, s in zip(recurrence.line.start, step, strict=True)]
-
-    m = {i: entry for i, entry in enumerate(entries, 1) if entry}
-    reducer, n = Reducer(ring, m, None), sum(m.values(), 0 * z)
-    basis = reducer.basis
-    certificate["basis"] = reducer.written_basis()
-    certificate["readout"] = reducer.part([{j: n * z ** (j + 1) for j in m}], n + 1)
-    certificate["steps"] = []
-    for i in (i for i, s in enumerate(step, 1) for _ in range(s)):
-        rows = []
-        for b in basis:
-            weight = b[i] + sum(m[j] * b[j] for j in m)
-            rows.append({j: n * z * (weight * z**j + (n + 1) * (z**i - z**j) * b[j]) for j in m})
-        certificate["steps"].append(Reducer(ring, m, basis).part(rows, (m[i] + 1) * (n + 1)))
-        m, n = m | {i: m[i] + 1}, n + 1
+        reductions = Reductions.on_line(recurrence.line)
+    readout, *steps = map(reductions.part, range(reductions.count))
+    certificate |= {"basis": reductions.basis, "readout": readout, "steps": steps}
     return certificate, confirm(recurrence, certificate)
 
 
@@ -73,7 +55,7 @@ def confirm(recurrence: AnyRecurrence, certificate: dict[str, Any]) -> check.The
         theorem = check.check(certificate)
     except check.RejectedError as error:
         line = None if isinstance(recurrence, PureRecurrence) else recurrence.line
-        fixed = line is not None and support(line.step) != support(line.at(1))
+        fixed = line is not None and line.has_fixed_entries
         raise NoResultError(f"not proved: {error}" + _FIXED_ENTRIES * fixed) from None
     if theorem.valid_from > recurrence.valid_from:
         raise NoResultError(

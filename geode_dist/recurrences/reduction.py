@@ -5,16 +5,20 @@ becomes a sparse vector over polynomials in the indices. Fraction-free eliminati
 """
 
 import math
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, Self
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from geode_dist.errors import NoResultError
-from geode_dist.numbers.index import Index
+from geode_dist.numbers.index import Index, Line, moved
 
 Vector = dict[Any, fmpz_mpoly]
 Rows = list[dict[int, fmpz_mpoly]]
+
+
+class IrreducibleError(NoResultError):
+    """The reductions do not close up on this sequence."""
 
 
 class _Echelon:
@@ -64,7 +68,7 @@ def _terms(f: fmpz_mpoly, z_power: Index = ()) -> list[Any]:
     return [[[*map(int, e[:-1]), *z_power], str(x)] for e, x in f.terms()]
 
 
-class Reducer:
+class _Reducer:
     """Reduces rows at the index m, whose entries are polynomials. The ring's last variable is z."""
 
     def __init__(self, ring: fmpz_mpoly_ctx, m: dict[int, fmpz_mpoly], basis: Rows | None) -> None:
@@ -84,7 +88,7 @@ class Reducer:
             ):
                 self.basis.append(row)
         if basis and self.basis != basis:
-            raise NoResultError("no certificate found: the basis changes along the line")
+            raise IrreducibleError("no certificate found: the basis changes along the line")
 
     def _candidates(self, degree: int) -> Rows:
         """Return rows for the basis, best first.
@@ -123,12 +127,6 @@ class Reducer:
                 self._add(("exact", i, e), {j: z**e * f for j, f in row.items()})
         self._degree = max(degree, self._degree)
 
-    def written_basis(self) -> list[Any]:
-        return [
-            [[[[*map(int, e)], str(x)] for e, x in f.terms()] for f in row.values()]
-            for row in self.basis
-        ]
-
     def part(self, rows: Rows, scale: fmpz_mpoly) -> dict[str, Any]:
         """Return q, M and R with q·rows/(scale·u) = M·B + R′ + R·A, as a certificate holds them."""
         z = self._z
@@ -139,7 +137,7 @@ class Reducer:
                 "target", {j: -f * z * (self._delta / (z - 1)) for j, f in row.items()}
             )
             if relation is None:
-                raise NoResultError("no certificate found: a row does not reduce to the basis")
+                raise IrreducibleError("no certificate found: a row does not reduce to the basis")
             relation["target"] *= scale
             content = _content(list(relation.values()))
             relations.append({name: f / content for name, f in relation.items()})
@@ -159,3 +157,43 @@ class Reducer:
                     entries[j] += _terms(factor * f, (e,))
             exact.append(list(entries.values()))
         return {"denominator": _terms(q), "matrix": matrix, "exact": exact}
+
+
+class Reductions:
+    """The parts of one sequence's certificate. Part 0 is the readout; the others are steps."""
+
+    def __init__(self, ring: fmpz_mpoly_ctx, entries: Sequence[fmpz_mpoly], step: Index) -> None:
+        self._ring, self._m = ring, {i: entry for i, entry in enumerate(entries, 1) if entry}
+        self._path = [i for i, s in enumerate(step, 1) for _ in range(s)]
+        self._first = _Reducer(ring, self._m, None)
+        self.count = len(self._path) + 1
+
+    @classmethod
+    def on_line(cls, line: Line) -> Self:
+        ring = fmpz_mpoly_ctx.get(("n", "z"), "lex")
+        entries = [a + s * ring.gen(0) for a, s in zip(line.start, line.step, strict=True)]
+        return cls(ring, entries, line.step)
+
+    @classmethod
+    def on_axis(cls, dim: int, axis: int) -> Self:
+        ring = fmpz_mpoly_ctx.get((*(f"m{i + 1}" for i in range(dim)), "z"), "lex")
+        return cls(ring, ring.gens()[:-1], moved((0,) * dim, axis, 1))
+
+    @property
+    def basis(self) -> list[Any]:
+        return [
+            [[[[*map(int, e)], str(x)] for e, x in f.terms()] for f in row.values()]
+            for row in self._first.basis
+        ]
+
+    def part(self, number: int) -> dict[str, Any]:
+        z, basis, done = self._ring.gens()[-1], self._first.basis, self._path[:number][:-1]
+        m = {j: entry + done.count(j) for j, entry in self._m.items()}
+        n = sum(m.values(), 0 * z)
+        if not number:
+            return self._first.part([{j: n * z ** (j + 1) for j in m}], n + 1)
+        i, rows = self._path[number - 1], []
+        for b in basis:
+            weight = b[i] + sum(m[j] * b[j] for j in m)
+            rows.append({j: n * z * (weight * z**j + (n + 1) * (z**i - z**j) * b[j]) for j in m})
+        return _Reducer(self._ring, m, basis).part(rows, (m[i] + 1) * (n + 1))

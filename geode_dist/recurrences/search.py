@@ -71,24 +71,23 @@ def attempt(terms: Integers, offset: int, point: Point, p: int, divide: bool) ->
 
 
 def image(terms: Integers, offset: int, finding: Finding, p: int) -> Integers | None:
-    """Return the recurrence modulo p as one vector, or None if p is unlucky.
+    """Return the recurrence modulo p, `packed`, or None if p is unlucky."""
+    relations = interpolate(terms[: finding.point.terms], offset, finding.point.order, p).relations
+    return packed(right_divisor(relations, p), finding) if relations else None
+
+
+def packed(coefficients: Integers, finding: Finding) -> Integers | None:
+    """Return the rows c_j as one vector, or None if they have another order or degree.
 
     The vector runs from the highest power of n to the lowest, and within a power from c_order to
     c_0. That puts the short coefficients first, as the lift wants them.
     """
-    relations = interpolate(terms[: finding.point.terms], offset, finding.point.order, p).relations
-    if not relations:
-        return None
-    divisor = right_divisor(relations, p)
-    return (
-        divisor.T.ravel()[::-1]
-        if divisor.shape == (finding.order + 1, finding.degree + 1)
-        else None
-    )
+    expected = coefficients.shape == (finding.order + 1, finding.degree + 1)
+    return coefficients.T.ravel()[::-1] if expected else None
 
 
 def unpack(vector: Sequence[int], order: int) -> list[list[int]]:
-    """Return c_0, …, c_order by ascending power of n, from a vector laid out as by `image`."""
+    """Return c_0, …, c_order by ascending power of n, from a `packed` vector."""
     return [list(vector[::-1][j :: order + 1]) for j in range(order + 1)]
 
 

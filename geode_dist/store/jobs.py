@@ -22,7 +22,7 @@ _ID = re.compile(r"[a-z]+-[0-9a-f]{12}")
 _PARTIAL = r"(\.[0-9a-f]{32}\.partial)"
 _WORKING = re.compile(
     rf"(zarr(\.json)?|finding\.json|(residues|search-\d+|terms-\d+-\d+)/(zarr\.json|c/\d+/\d+)"
-    rf"|(images|products|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
+    rf"|(images|products|steps|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
 )
 _LEFT_OVER = re.compile(rf"(\w+\.json|cancel|values/\d+-\d+\.txt){_PARTIAL}")
 _BEACON = re.compile(r"[0-9a-f]{32}")

@@ -31,9 +31,9 @@ def test_a_detached_job_over_mutual_tls(tmp_path, command):
         anonymous = ssl.create_default_context(cafile=tmp_path / "the keys" / "ca.pem")
         anonymous.check_hostname = False
         port = int(cluster.address.rpartition(":")[2])
-        with anonymous.wrap_socket(socket.create_connection(("127.0.0.1", port), 30)) as stream:
-            with pytest.raises(ssl.SSLError, match="CERTIFICATE_REQUIRED"):
-                stream.recv(1)
+        stream = anonymous.wrap_socket(socket.create_connection(("127.0.0.1", port), 30))
+        with stream, pytest.raises(ssl.SSLError, match="CERTIFICATE_REQUIRED"):
+            stream.recv(1)
 
         name = run(*job, "--detach", env=os.environ | settings)[0].strip()
         assert known.digest(command("gather", name, "--wait")[0]) == known.DIGESTS[4]

@@ -89,3 +89,23 @@ def test_each_primes_image_is_kept(client, store):
     next(store.glob("jobs/*/result.json")).unlink()
     assert geode_dist.guess(dim=3, client=client) == expected
     assert len(before) > 3 and images() == before
+
+
+@pytest.mark.parametrize("line", [{"dim": 4}, {"start": (2, 0, 1), "step": (1, 2, 1)}])
+def test_the_step_matrix_and_the_tables_agree(guessed, client, store, monkeypatch, line):
+    from_tables = guessed(**line)
+    monkeypatch.setattr("geode_dist.cluster.guessing._WORTH_STEPPING", -1e9)
+    found = geode_dist.guess(**line, client=client)
+    assert found == from_tables and "through the step matrix" in str(found)
+    assert "step matrix" not in str(from_tables) and not list(store.glob("work/*/terms-*"))
+
+
+def test_a_wrong_step_matrix_gives_way_to_tables(guessed, client, store, monkeypatch):
+    expected = guessed(dim=3)
+    monkeypatch.setattr("geode_dist.cluster.guessing._WORTH_STEPPING", -1e9)
+    geode_dist.guess(dim=3, client=client)
+    next(store.glob("jobs/*/result.json")).unlink()
+    steps = next(store.glob("work/*/steps"))
+    (steps / "2.bin").replace(steps / "1.bin")
+    found = geode_dist.guess(dim=3, client=client)
+    assert found == expected and "step matrix" not in str(found)

@@ -66,5 +66,9 @@ class Sweep:
         """
 
 
+def padded(length: int) -> int:
+    return -(-length // WIDTH) * WIDTH
+
+
 def constants(p: int) -> NDArray[np.float64]:
     return np.array([-p, 1 / p])

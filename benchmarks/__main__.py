@@ -1,0 +1,35 @@
+"""`python -m benchmarks [SECTION ...]` prints Markdown tables."""
+
+import argparse
+from pathlib import Path
+
+import dask.system
+
+from benchmarks import commands, coordinator, growth, guesser, kernel, planner
+from geode_dist.numbers.vector import llvm
+from geode_dist.version import identity
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--chart", type=Path, default="docs/growth.png", help="where growth draws")
+    sections = {
+        "kernel": kernel.main,
+        "guesser": guesser.main,
+        "commands": commands.main,
+        "growth": lambda: growth.main(arguments.chart),
+        "coordinator": coordinator.main,
+        "planner": planner.main,
+    }
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)} [default: all]")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(sections):
+        parser.error(f"there is no section {min(unknown)}")
+    cpu, features = llvm.host()
+    vectors = "with" if "+avx512f" in features else "without"
+    print(f"geode-dist {identity()} on {dask.system.CPU_COUNT} cores of {cpu}, {vectors} AVX-512")
+    for name in arguments.sections or sections:
+        sections[name]()
+
+
+main()

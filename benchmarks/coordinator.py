@@ -1,0 +1,43 @@
+"""A plan of 100,000 tasks that do next to nothing, so that only the coordinator's work shows."""
+
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+
+import psutil
+
+from benchmarks.measure import COMMAND, empty_store, process, seconds, table
+from geode_dist.cluster.by_crt import ByCrt
+from geode_dist.cluster.request import from_options
+from geode_dist.store.jobs import Job, Store
+from geode_dist.units import quantity
+
+_OPTIONS = {"dim": 3, "from": 0, "n": 880, "method": "crt"}
+_MARKS = (1_000, 10_000, 30_000, 60_000, 100_000)
+
+
+def _rows() -> Iterator[Sequence[object]]:
+    with empty_store() as folder:
+        request, store = from_options(_OPTIONS), Store.at(folder)
+        store.create()
+        smallest = ByCrt.lay_out(request) | {"slab": 1, "batch": 1}
+        Job(store.files, request.id).open(request.options, smallest)
+        flags = [f"--{key}={x}" for key, x in (_OPTIONS | {"store": folder}).items()]
+        quiet = subprocess.DEVNULL
+        child = psutil.Popen([*COMMAND, "submit", *flags], stdout=quiet, stderr=quiet)
+        before, spent = 0, 0.0
+        for mark in _MARKS:
+            while (done := sum(1 for _ in folder.glob("work/*/residues/c/*/*"))) < mark:
+                assert child.poll() is None, "the job has ended early"
+                time.sleep(2)
+            cpu, memory = sum(child.cpu_times()[:2]), child.memory_info().rss
+            rate, before, spent = (done - before) / (cpu - spent), done, cpu
+            status = process(*COMMAND, "status", "--store", folder).seconds
+            yield f"{done:,}", quantity(memory), f"{rate:.0f}", seconds(status)
+        child.terminate()
+        child.wait()
+
+
+def main() -> None:
+    columns = ("tasks done", "memory", "tasks a CPU second", "`status`")
+    table("The coordinator, with the scheduler in its process", columns, _rows())

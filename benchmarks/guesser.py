@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 
 import gmpy2
@@ -16,6 +17,8 @@ _PRIME = int(gmpy2.prev_prime(2**26))
 
 
 def _peer(terms: list[int], p: int | None) -> tuple[float, tuple[int, int]]:
+    # Sage has to be started as a whole, and passagemath has its own name for that.
+    import_module("passagemath_symbolics" if find_spec("passagemath_symbolics") else "sage.all")
     from ore_algebra import OreAlgebra, guess
     from sage.rings.finite_rings.finite_field_constructor import GF
     from sage.rings.integer_ring import ZZ

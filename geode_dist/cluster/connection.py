@@ -24,11 +24,16 @@ _LOCAL_SETTINGS = {
 }
 
 
+class _Client(Client):
+    def __del__(self) -> None:
+        """`remote` closes it. Dask's own finalizer hangs on a client that never connected."""
+
+
 @contextmanager
 def remote(address: str) -> Iterator[Client]:
     """Connect to a scheduler. TLS is set up by Dask's own configuration."""
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = _Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError) as error:
         hint = ". Check the TLS certificates too" if address.startswith("tls") else ""
         cause = error.__cause__ or error

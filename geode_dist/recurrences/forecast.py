@@ -48,7 +48,7 @@ def reduction(line: Line) -> float:
 
 def stepping(line: Line, degree: int) -> float:
     """Return the cost of one image from the step matrix."""
-    return degree * (6e-5 + 5e-7 * costs.state_size(line.at(1)) ** 2)
+    return degree * (3e-5 + 1.2e-6 * costs.state_size(line.at(1)) ** 2)
 
 
 def unrolling(line: Line, n: int) -> float:

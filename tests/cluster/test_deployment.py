@@ -48,6 +48,11 @@ def test_an_unreachable_scheduler(command, store, monkeypatch):
     assert f"cannot reach the scheduler at {address}" in err and not store.exists()
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1", "http://127.0.0.1:1"])
+def test_a_malformed_address(address):
+    assert "is no scheduler address" in run(*CHALLENGE, "--scheduler", address, code=2)[1]
+
+
 def test_a_worker_with_another_version(tmp_path, command, store):
     other = shutil.copytree(Path(geode_dist.__file__).parent, tmp_path / "other" / "geode_dist")
     with (other / "version.py").open("a") as file:

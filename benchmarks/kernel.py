@@ -11,6 +11,7 @@ from benchmarks.measure import job, ratio, seconds, table, timed
 from geode_dist.numbers import definition, kernel
 from geode_dist.numbers.primes import PRIME_BITS, prime, primes_needed
 from geode_dist.numbers.vector.iterate import WIDTH, Iteration
+from geode_dist.recurrences.basis import interpolate
 
 _N = 100_000
 _LANES = 4 * WIDTH
@@ -57,6 +58,14 @@ def _steps(limit: float) -> Iterator[Sequence[object]]:
         yield dim, seconds(step), products, ratio(step / (products * limit)), *rivals
 
 
+def _sweeps(limit: float) -> Iterator[Sequence[object]]:
+    p = prime(0)
+    for order, count in ((8, 850), (17, 3500), (32, 12_500)):
+        terms = np.random.default_rng(0).integers(p, size=count)
+        time = timed(partial(interpolate, terms, 0, order, p))[0]
+        yield f"{count:,}", order, seconds(time), ratio(time / ((order + 2) * count**2 * limit))
+
+
 def _methods() -> Iterator[Sequence[object]]:
     for dim, n in ((4, 20), (4, 1000), (5, 1000)):
         m = (n,) * dim
@@ -92,6 +101,7 @@ def main() -> None:
         ("dimension", "kernel", "products", "kernel ÷ limit", *rivals),
         _steps(limit),
     )
+    table("The guesser's inner loop", ("terms", "order", "time", "÷ limit"), _sweeps(limit))
     table(
         "An exact value on one core. The three in the middle are one prime's time, multiplied up",
         ("index", "`geode`", "kernel", rivals[0], "O(N²) integral in C", "definition"),

@@ -1,10 +1,14 @@
 """The planner's estimates beside real jobs, and the method that `auto` takes beside the best."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from benchmarks.measure import empty_store, job, ratio, seconds, table
 from geode_dist.cluster.launch import make_plan
+from geode_dist.cluster.planner import Plan
 from geode_dist.cluster.request import METHODS, from_options
+from geode_dist.errors import InputError
 from geode_dist.store.jobs import Store
 
 _GRID = [
@@ -21,16 +25,19 @@ _HOPELESS = 5
 """A method is not run if its estimate is this many times the least. Estimates are good to 2."""
 
 
+def _plan(options: dict[str, object], folder: Path) -> Plan | None:
+    with suppress(InputError):  # it does not fit in memory
+        return make_plan(from_options(options), Store.at(folder), None, None)
+    return None
+
+
 def _row(options: dict[str, int]) -> Iterator[object]:
     with empty_store() as folder:
-        auto, *plans = (
-            make_plan(from_options(options, {"method": method}), Store.at(folder), None, None)
-            for method in ("auto", *METHODS)
-        )
+        auto, *plans = (_plan(options | {"method": x}, folder) for x in ("auto", *METHODS))
     yield f"`{(flags := ' '.join(f'--{key} {x}' for key, x in options.items()))}`"
     times, outputs = {}, set()
     for plan in plans:
-        if plan.seconds > _HOPELESS * auto.seconds:
+        if plan is None or plan.seconds > _HOPELESS * auto.seconds:
             yield ""
             continue
         used = job(f"submit {flags} --method {plan.name}")

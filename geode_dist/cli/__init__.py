@@ -19,15 +19,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for _command in (
-    jobs.submit,
-    recurrences.guess,
-    jobs.status,
-    jobs.gather,
-    jobs.verify,
-    jobs.cancel,
-    jobs.clean,
-):
+app.command()(jobs.submit)
+app.command()(recurrences.guess)
+for _command in (jobs.status, jobs.gather, jobs.verify, jobs.cancel, jobs.clean):
     app.command()(_command)
 for _number in (numbers.value, numbers.hyper_catalan):  # so that -7 is an entry, and no option
     app.command(context_settings={"ignore_unknown_options": True})(_number)

@@ -63,11 +63,7 @@ def show(job: Job, request: Request | None, format: str | None, output: Path | N
     request = request or from_options(job.request)
     whole = f"run: geode-dist gather {job.id} --store {shlex.quote(job.files.url)} --output FILE"
     if repairs := result.get("repairs"):
-        say(
-            "Repaired: "
-            + " and ".join(f"{count} {kind}" for kind, count in repairs.items())
-            + " chunks"
-        )
+        say(f"Repaired: {' and '.join(f'{n} {kind}' for kind, n in repairs.items())} chunks")
     if isinstance(request, Guess):
         text = results.recurrence(job).export("text" if format in (None, "plain") else str(format))
         emit(text.split("\n"), output, f"{whole} --format {format or 'text'}")

@@ -43,9 +43,8 @@ class ByCrt(Method):
     @staticmethod
     def lay_out(request: Values) -> dict[str, int]:
         primes = _primes(request, request.span)
-        lanes = task_seconds(_kernel_seconds(request)) / costs.residue(
-            request.line.at(request.span[-1])
-        )
+        longest = costs.residue(request.line.at(request.span[-1]))
+        lanes = task_seconds(_kernel_seconds(request)) / longest
         slab = part_length(request, max(lanes * _BATCHES / primes, costs.LANES))
         batch = min(lanes / slab, primes if slab == len(request.span) else primes / _BATCHES)
         unit = costs.LANES if slab < costs.LANES else 1
@@ -57,17 +56,9 @@ class ByCrt(Method):
 
     @property
     def _table(self) -> Table:
-        request, layout = self.request, self.layout
-        primes = range(layout["primes"])
-        return Table(
-            self.job,
-            "residues",
-            (request.line,),
-            request.span,
-            primes,
-            layout["slab"],
-            layout["batch"],
-        )
+        line, span = self.request.line, self.request.span
+        primes, slab, batch = (self.layout[key] for key in ("primes", "slab", "batch"))
+        return Table(self.job, "residues", (line,), span, range(primes), slab, batch)
 
     def _chunks(self, part: Part) -> Iterator[Chunk]:
         table = self._table

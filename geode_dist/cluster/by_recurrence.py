@@ -112,6 +112,10 @@ class ByRecurrence(Method):
     def recurrence(self) -> Recurrence:
         return _recurrence(self._source)
 
+    @property
+    def promising(self) -> bool:
+        return bool(self._source.record("result")) or guessing.within_budget(self._guess)
+
     def compute(self, run: Run) -> dict[str, Any]:
         source = self._source
         if not results.intact(source):
@@ -138,19 +142,16 @@ class ByRecurrence(Method):
     def _unrolling(self) -> Estimate:
         span, layout, size = self.request.span, self.layout, forecast.size(self.request.line)
         windows = self.part_count + span[0] // layout["stride"]
-        seconds = (
-            summed(self.finishing, range(span[-1] + 1 - layout["slab"])) + windows * TASK_SECONDS
-        )
-        seconds += 2e-7 * size.bytes  # reading the recurrence
+        seconds = summed(self.finishing, range(span[-1] + 1 - layout["slab"]))
+        seconds += windows * TASK_SECONDS + 2e-7 * size.bytes  # the last is reading the recurrence
         window = size.order * self.bits(span[-1]) / 8
         chain = Estimate(
-            0,
-            seconds,
-            seconds,
-            windows,
-            6 * window + 8 * size.bytes,
-            8 * size.bytes,
-            windows * window / 2,
+            integer=seconds,
+            serial=seconds,
+            tasks=windows,
+            task_bytes=6 * window + 8 * size.bytes,
+            coordinator_bytes=8 * size.bytes,
+            disk_bytes=windows * window / 2,
         )
         return chain.then(self.output())
 

@@ -7,7 +7,7 @@ one node from the two nodes below it, so the top of the tree is shared out too.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import gmpy2
@@ -47,9 +47,7 @@ class Node:
         if self.hi - self.lo <= self.method.layout["leaf"]:
             return ()
         middle = split(self.lo, self.hi, sum(self.m) + 1)
-        return Node(self.method, self.n, self.lo, middle), Node(
-            self.method, self.n, middle, self.hi
-        )
+        return replace(self, hi=middle), replace(self, lo=middle)
 
     @property
     def rows(self) -> range:
@@ -107,10 +105,8 @@ class Block(Piece):
 
     @property
     def name(self) -> str:
-        node, rows = self.node, self.rows
-        return self.job.working(
-            f"products/{node.n}-{node.lo}-{node.hi}-{rows.start}-{rows.stop}.bin"
-        )
+        numbers = self.node.n, self.node.lo, self.node.hi, self.rows.start, self.rows.stop
+        return self.job.working(f"products/{'-'.join(map(str, numbers))}.bin")
 
     @property
     def seconds(self) -> float:
@@ -165,9 +161,8 @@ class BySplit(Method):
 
     def finishing(self, n: int) -> float:
         root = self._root(n)
-        return 12 * costs.multiplication(self.bits(n)) + (
-            0 if root.children else costs.by_splitting(root.m)
-        )
+        tree = 0 if root.children else costs.by_splitting(root.m)
+        return tree + 12 * costs.multiplication(self.bits(n))
 
     def estimate(self) -> Estimate:
         line, span, leaf = self.request.line, self.request.span, self.layout["leaf"]
@@ -184,7 +179,7 @@ class BySplit(Method):
             ),
             serial=costs.merge(m, 1, sum(m) + 1),
             tasks=int(leaves * (1 + height / 2)),
-            task_bytes=6 * largest + 3 * self.bits(span[-1]),
+            task_bytes=2 * largest + 3 * self.bits(span[-1]),
             disk_bytes=leaves / 1.4 * size**2 * costs.entry_bits(m, leaf) / 8 * (0.5 + height / 2),
         )
         return tree.then(self.output())

@@ -33,7 +33,7 @@ class _Client(Client):
 def remote(address: str) -> Iterator[Client]:
     """Connect to a scheduler. TLS is set up by Dask's own configuration."""
     try:
-        client = _Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = _Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, RuntimeError, TypeError) as error:
         hint = ". Check the TLS certificates too" if address.startswith("tls") else ""
         cause = error.__cause__ or error
@@ -44,7 +44,7 @@ def remote(address: str) -> Iterator[Client]:
         yield client
     finally:
         with suppress(OSError):
-            client.close(timeout=2)
+            Client.close(client, timeout=2)
 
 
 @contextmanager

@@ -18,15 +18,9 @@ log = logging.getLogger(__name__)
 
 
 def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
-    job = plan.job
-    if (
-        job.files.local
-        and (free := shutil.disk_usage(job.files.url).free) < plan.estimate.disk_bytes
-    ):
-        log.warning(
-            "The job writes about %s, and the disk has %s free",
-            *map(quantity, (plan.estimate.disk_bytes, free)),
-        )
+    job, needed = plan.job, plan.estimate.disk_bytes
+    if job.files.local and (free := shutil.disk_usage(job.files.url).free) < needed:
+        log.warning("The job writes about %s, but %s is free", quantity(needed), quantity(free))
     with Store(job.files).beacon() as beacon:
         pool = Pool(client, job.files, beacon)
         pool.inspect()

@@ -66,10 +66,8 @@ class _Search:
 
         self._run.until_right(chunks[self._slabs :], fill, "the table")
         self._slabs = max(self._slabs, len(chunks))
-        attempts = {}
-        for point, attempt in self._run.map(
-            "search", partial(_attempt, self._table, divide), points[::-1]
-        ):
+        attempts, attempt_at = {}, partial(_attempt, self._table, divide)
+        for point, attempt in self._run.map("search", attempt_at, points[::-1]):
             self._run.progress.advance(search.guessing_seconds(point))
             attempts[point] = attempt
         return [attempts[point] for point in points]
@@ -196,12 +194,15 @@ def compute(run: Run, job: Job, request: Guess) -> dict[str, Any]:
     return {"order": recurrence.order, "degree": recurrence.degree}
 
 
+def within_budget(request: Guess) -> bool:
+    """Tell whether the search is likely to find something."""
+    return forecast.size(_line(request)).terms <= request.budget.max_terms
+
+
 def estimate(request: Guess) -> Estimate:
     line, budget = _line(request), request.budget
-    size = forecast.size(line)
-    point = Point(min(size.order * 7 // 4 + 1, budget.max_order), int(4.5 * size.degree) + 30)
-    found = point.terms <= budget.max_terms
-    point = replace(point, terms=min(point.terms, budget.max_terms))
+    size, found = forecast.size(line), within_budget(request)
+    point = Point(min(size.order * 7 // 4 + 1, budget.max_order), min(size.terms, budget.max_terms))
     searching = Estimate(
         vector=column_seconds(line, point.terms * 3 // 2 if found else 2 * point.terms),
         integer=0.5 + (8 if found else 12) * search.guessing_seconds(point),

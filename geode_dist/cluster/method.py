@@ -58,6 +58,11 @@ class Method(ABC):
     def finishing(self, n: int) -> float:
         """Return the cost of one term in `values`."""
 
+    @property
+    def promising(self) -> bool:
+        """Whether `auto` may count on a result."""
+        return True
+
     def bits(self, n: int) -> int:
         return bound_bits(self.request.line.at(n))
 

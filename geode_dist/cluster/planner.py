@@ -23,8 +23,9 @@ from geode_dist.units import duration, quantity
 
 METHODS: dict[str, type[Method]] = {"crt": ByCrt, "recurrence": ByRecurrence, "split": BySplit}
 
-_START_SECONDS = 2.5
-_PROCESS_BYTES = 170e6
+_START_SECONDS = 3.7
+"""On a local cluster. One that is running already needs half of it, for imports."""
+_PROCESS_BYTES = 185e6
 _TASKS_PER_SECOND = 400
 _WORTH_MEASURING = 3.0
 
@@ -64,7 +65,8 @@ class Plan:
         threads = max(1, min(self.machines.threads, estimate.tasks))
         feeding = estimate.tasks / _TASKS_PER_SECOND
         shared = max(feeding, (shared + estimate.tasks * TASK_SECONDS) / threads)
-        return integer * (_START_SECONDS + estimate.serial) + shared
+        start = _START_SECONDS if self.machines.local else _START_SECONDS / 2
+        return integer * (start + estimate.serial) + shared
 
     @property
     def memory(self) -> float:
@@ -130,6 +132,7 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
     if not isinstance(request, Guess) and request.method == "auto":
         requests = [replace(request, method=method) for method in METHODS]
     plans = [_plan(one, files, machines) for one in requests]
+    plans = [one for one in plans if len(requests) == 1 or one.method.promising]
     fitting = [one for one in plans if one.fits]
     if not fitting:
         least = min(plans, key=lambda one: one.total_memory)

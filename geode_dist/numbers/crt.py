@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import gmpy2
 import numpy as np
@@ -12,6 +13,22 @@ _MARGIN_BITS = 40
 """A lifted number must be this much shorter than the modulus. Noise is, once in 2^40 times."""
 
 
+def product_levels(leaves: list[Any]) -> list[list[Any]]:
+    """Return the levels of a product tree of integers or polynomials, from the leaves up."""
+    levels = [leaves]
+    while len(level := levels[-1]) > 1:
+        levels.append([math.prod(level[i : i + 2]) for i in range(0, len(level), 2)])
+    return levels
+
+
+def cofactor_sum(xs: list[Any], levels: list[list[Any]]) -> Any:
+    """Return Σ x_i·Π_{j≠i} leaf_j."""
+    for level in levels[:-1]:
+        pairs, odd = range(0, len(xs) - 1, 2), xs[-1:] if len(xs) % 2 else []
+        xs = [xs[i] * level[i + 1] + xs[i + 1] * level[i] for i in pairs] + odd
+    return xs[0]
+
+
 class ProductTree:
     """Chinese remaindering modulo fixed primes, in quasi-linear time.
 
@@ -20,12 +37,9 @@ class ProductTree:
     """
 
     def __init__(self, primes: Sequence[int]) -> None:
-        self._levels = [[mpz(p) for p in primes]]
         with gmpy2.context(allow_release_gil=True):
-            while len(level := self._levels[-1]) > 1:
-                pairs = range(0, len(level), 2)
-                self._levels.append([math.prod(level[i : i + 2], start=mpz(1)) for i in pairs])
-            self.modulus = level[0]
+            self._levels = product_levels([mpz(p) for p in primes])
+            self.modulus = self._levels[-1][0]
             # Going down, each node x gets (modulus / x) mod x.
             cofactors = [mpz(1)]
             for level in reversed(self._levels[:-1]):
@@ -39,11 +53,7 @@ class ProductTree:
         """Return the x with these residues and 0 ≤ x < modulus."""
         xs = [r * w % p for r, w, p in zip(residues, self._weights, self._levels[0], strict=True)]
         with gmpy2.context(allow_release_gil=True):
-            for level in self._levels[:-1]:
-                pairs = range(0, len(xs) - 1, 2)
-                odd = xs[-1:] if len(xs) % 2 else []
-                xs = [xs[i] * level[i + 1] + xs[i + 1] * level[i] for i in pairs] + odd
-            return xs[0] % self.modulus
+            return cofactor_sum(xs, self._levels) % self.modulus
 
 
 def lift(primes: Sequence[int], images: NDArray[np.int64]) -> list[mpz] | None:

@@ -49,9 +49,8 @@ def along(line: Line, span: range) -> Iterator[mpz]:
     within_reach(line.at(span[-1]))
     for start in range(0, len(span), _TERMS_AT_ONCE):
         indices = line.over(span[start : start + _TERMS_AT_ONCE])
-        if len(indices) > 1 and costs.by_residues(indices[-1]) < 2 * costs.by_splitting(
-            indices[-1]
-        ):
+        last = indices[-1]
+        if len(indices) > 1 and costs.by_residues(last) < 2 * costs.by_splitting(last):
             yield from by_residues(indices)
         else:
             yield from map(geode, indices)

@@ -50,15 +50,11 @@ def _holds(
 ) -> bool:
     indices = [moved(m, axis, j) for m in points for j in range(len(coefficients))]
     values = kernel.residues(indices, [p]).reshape(len(points), -1).tolist()
-    return not any(
-        sum(
-            x * _power(m, e) * g
-            for c, g in zip(coefficients, gs, strict=True)
-            for e, x in c.items()
-        )
-        % p
-        for m, gs in zip(points, values, strict=True)
-    )
+    for m, gs in zip(points, values, strict=True):
+        weights = (sum(x * _power(m, e) for e, x in c.items()) for c in coefficients)
+        if sum(w * g for w, g in zip(weights, gs, strict=True)) % p:
+            return False
+    return True
 
 
 def _far_points(dim: int, count: int) -> list[Index]:

@@ -54,10 +54,8 @@ def _require(condition: bool, reason: str) -> None:
 
 
 def _natural(x: Any, least: int, most: int) -> int:
-    _require(
-        isinstance(x, int) and not isinstance(x, bool) and least <= x <= most,
-        "a number is out of range",
-    )
+    whole = isinstance(x, int) and not isinstance(x, bool)
+    _require(whole and least <= x <= most, "a number is out of range")
     return int(x)
 
 
@@ -173,10 +171,10 @@ def _check(certificate: dict[str, Any]) -> Theorem:
         "the basis depends on the index",
     )
 
-    # Step 1: G(m) = row·v(m)/denominator, by (3).
+    # Step 1: G(m) = row·v(m)/q0, by (3).
     n = sum(m.values(), zero)
     readout = [[n * z ** (i + 1) for i in m]]
-    denominator, (row,) = _reduce(certificate["readout"], readout, n + 1, m, basis, family)
+    q0, (row,) = _reduce(certificate["readout"], readout, n + 1, m, basis, family)
 
     # Step 2: v(m + e_i) = M·v(m)/q, by (2), for each unit step from one term to the next.
     path = [i for i, s in enumerate(family.step, 1) for _ in range(s)]
@@ -193,14 +191,12 @@ def _check(certificate: dict[str, Any]) -> Theorem:
         m = m | {i: m[i] + 1}
 
     # Step 3: write each G(m + j·step) in v(m), and add them up with the weights c_j.
-    total, common = [cs[0] * x for x in row], denominator
+    total, common, denominator = [cs[0] * x for x in row], q0, q0
     for c in cs[1:]:
         row, denominator = [family.following(x) for x in row], family.following(denominator)
         for q, matrix in reversed(transitions):
-            row, denominator = (
-                [_dot(row, column) for column in zip(*matrix, strict=True)],
-                denominator * q,
-            )
+            row = [_dot(row, column) for column in zip(*matrix, strict=True)]
+            denominator = denominator * q
             content = reduce(fmpz_mpoly.gcd, row, denominator)
             row, denominator = [x / content for x in row], denominator / content
         shared = common.gcd(denominator)
@@ -211,7 +207,7 @@ def _check(certificate: dict[str, Any]) -> Theorem:
     # Step 4: the origin is the only point left, where m = 0 or a denominator vanishes.
     origin = [0] * family.ring.nvars()
     start = [int(entry(*origin)) for entry in family.m]
-    holds = any(start) and all(q(*origin) != 0 for q in _denominators(certificate, family))
+    holds = any(start) and all(q(*origin) != 0 for q in (q0, *(q for q, _ in transitions)))
     if not holds:
         _require(sum(start) + len(cs) * sum(family.step) <= 500, "the first terms are too large")
         terms = [
@@ -229,12 +225,6 @@ def _check(certificate: dict[str, Any]) -> Theorem:
         0 if holds else 1,
         hashlib.sha256(written).hexdigest(),
     )
-
-
-def _denominators(certificate: dict[str, Any], family: _Family) -> list[fmpz_mpoly]:
-    return [
-        family.read(part["denominator"]) for part in (certificate["readout"], *certificate["steps"])
-    ]
 
 
 def check(certificate: Any) -> Theorem:

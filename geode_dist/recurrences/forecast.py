@@ -18,6 +18,11 @@ class Size:
     degree: int
 
     @property
+    def terms(self) -> int:
+        """The fewest that show it."""
+        return int(4.5 * self.degree) + 30
+
+    @property
     def bits(self) -> int:
         """The length of the longest integer in it."""
         return int(self.degree * (0.6 * math.log2(self.degree + 1) + 1)) + 50

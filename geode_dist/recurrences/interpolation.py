@@ -8,6 +8,7 @@ import gmpy2
 import numpy as np
 from flint import nmod_poly
 
+from geode_dist.numbers.crt import cofactor_sum, product_levels
 from geode_dist.numbers.vector import sweep
 from geode_dist.numbers.vector.iterate import Integers, aligned
 from geode_dist.recurrences.operators import table
@@ -42,12 +43,7 @@ class Points:
     """
 
     def __init__(self, span: range, p: int) -> None:
-        self._p, self._levels = p, [[nmod_poly([-n % p, 1], p) for n in span]]
-        while len(level := self._levels[-1]) > 1:
-            odd = level[-1:] if len(level) % 2 else []
-            self._levels.append(
-                [a * b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
-            )
+        self._p, self._levels = p, product_levels([nmod_poly([-n % p, 1], p) for n in span])
         last = len(span) - 1
         factorial = list(accumulate(range(1, last + 1), lambda f, i: f * i % p, initial=1))
         self._weights = [
@@ -59,12 +55,8 @@ class Points:
         """Return the polynomial of least degree with these values."""
         p = self._p
         xs = [nmod_poly([y * w % p], p) for y, w in zip(ys, self._weights, strict=True)]
-        for level in self._levels[:-1]:
-            odd = xs[-1:] if len(xs) % 2 else []
-            xs = [
-                xs[i] * level[i + 1] + xs[i + 1] * level[i] for i in range(0, len(xs) - 1, 2)
-            ] + odd
-        return xs[0]
+        result: nmod_poly = cofactor_sum(xs, self._levels)
+        return result
 
     def denominator(self, ys: Sequence[int]) -> nmod_poly:
         """Return the monic b for which a/b has these values, with deg a < half their number."""

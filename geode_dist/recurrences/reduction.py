@@ -39,10 +39,8 @@ class _Echelon:
             pivot, pivot_origin = self._pivots[lead]
             common = pivot[lead].gcd(vector[lead])
             a, b = pivot[lead] / common, vector[lead] / common
-            vector, origin = (
-                _difference(a, vector, b, pivot),
-                _difference(a, origin, b, pivot_origin),
-            )
+            vector = _difference(a, vector, b, pivot)
+            origin = _difference(a, origin, b, pivot_origin)
             content = _content([*origin.values(), *vector.values()])
             if not content.is_one():
                 vector, origin = (
@@ -83,9 +81,8 @@ class _Reducer:
         self._add_exact_forms(max(m) + 2)
         self.basis: Rows = []
         for row in basis or self._candidates(span + 2):
-            if not self._add(
-                ("basis", len(self.basis), 0), {j: f * z * self._delta for j, f in row.items()}
-            ):
+            cleared = {j: f * z * self._delta for j, f in row.items()}
+            if not self._add(("basis", len(self.basis), 0), cleared):
                 self.basis.append(row)
         if basis and self.basis != basis:
             raise IrreducibleError("no certificate found: the basis changes along the line")

@@ -81,21 +81,9 @@ def test_soak(tmp_path, dim, first, n, method):
     expected = list(map(str, geode_dist.diagonal(dim, n, first=first)))
     while len(faults) < 16:
         store = tmp_path / f"store-{len(faults)}"
-        arguments = (
-            "submit",
-            "--dim",
-            dim,
-            "--from",
-            first,
-            "--n",
-            n,
-            "--method",
-            method,
-            "--store",
-            store,
-        )
+        arguments = f"submit --dim {dim} --from {first} --n {n} --method {method}".split()
         while True:
-            job, ended = start(*arguments, "--output", "out"), False
+            job, ended = start(*arguments, "--store", store, "--output", "out"), False
             while job.poll() is None and len(faults) < 16 and not ended:
                 time.sleep(draw.uniform(0.1, 1))
                 if fault := strike(job, store, draw):

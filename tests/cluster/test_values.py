@@ -138,6 +138,12 @@ def test_auto(store, monkeypatch, options, method):
     assert planner.plan(from_options(options), Files.at(store), machines).name == method
 
 
+def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):
+    request = from_options({"dim": 7, "from": 0, "n": 10**5})
+    plan = planner.plan(request, Files.at(store), planner.Machines(1000, None, local=False))
+    assert plan.name == "crt"
+
+
 def test_a_job_too_large_for_memory(store):
     machines, files = planner.Machines(2, 8e9, local=False), Files.at(store)
     assert planner.plan(from_options({"dim": 8, "n": 10**6}), files, machines).name == "crt"

@@ -170,9 +170,7 @@ class Iteration:
                 memory[:, i] = x if isinstance(x, int) else x[lanes]
             for i, value in self._constants.items():
                 memory[:, i] = value
-            for lane, counts in zip(
-                range(WIDTH), np.diff(steps[lanes], prepend=0).T.copy(), strict=True
-            ):
+            for lane, counts in enumerate(np.diff(steps[lanes], prepend=0).T.copy()):
                 if counts.any():
                     run(memory.ctypes.data, counts.ctypes.data, len(lanes), self._table.ctypes.data)
                 result[lanes[:, lane]] = memory[:, self._result, lane]

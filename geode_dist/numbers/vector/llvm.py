@@ -18,7 +18,11 @@ _TYPES = {"ptr": ctypes.c_void_p, "i64": ctypes.c_int64}
 
 def host() -> tuple[str, str]:
     """Return the name and the features of this CPU."""
-    return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # on some ARM systems LLVM has no list, and goes by the name
+        features = ""
+    return binding.get_host_cpu_name(), features
 
 
 class Function:

@@ -1,0 +1,46 @@
+"""The docs say what the product does."""
+
+import json
+import re
+from pathlib import Path
+
+import known
+import pytest
+
+ROOT = Path(__file__).parents[1]
+DOCS, RESULTS = ROOT / "docs", ROOT / "docs" / "results"
+
+
+@pytest.mark.parametrize(
+    "section",
+    (DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
+    ids=lambda text: text.partition("\n")[0],
+)
+def test_the_commands_for_the_paper(section, command, on_cluster):
+    examples = re.findall(r"^\$ geode-dist (.*)\n((?:[^$`\n].*\n)*)", section, re.MULTILINE)
+    assert examples
+    for words, shown in examples:
+        run = on_cluster if words.startswith(("submit", "guess")) else command
+        pattern = ".*".join(map(re.escape, shown.split("…")))
+        assert re.fullmatch(pattern, run(*words.split())[0], re.DOTALL), words
+
+
+@pytest.mark.parametrize("dim", [4, 5])
+def test_the_shipped_values(dim):
+    assert known.digest((RESULTS / f"challenge-{dim}d.txt").read_text()) == known.DIGESTS[dim]
+
+
+def test_the_shipped_recurrence_and_its_certificate(command):
+    recurrence, certificate = RESULTS / "recurrence-4d.json", RESULTS / "certificate-4d.json"
+    assert known.digest(command("unroll", recurrence, "--n", 1000)[0]) == known.DIGESTS[4]
+    proved = [[x for _, x in c] for c in json.loads(certificate.read_text())["coefficients"]]
+    listed = json.loads(recurrence.read_text())["coefficients"]
+    assert proved == [[x for x in c if x != "0"] for c in listed]
+    (checksum,) = re.findall("[0-9a-f]{64}", command("check", certificate)[0])
+    assert checksum in (DOCS / "results.md").read_text("utf-8")
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
+        for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)

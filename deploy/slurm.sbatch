@@ -12,7 +12,7 @@ set -eu
 : "${DASK_CONFIG:?run deploy/make-certificates.sh, and export what it prints}"
 host=${GEODE_HOST:-$(hostname)}
 port=$((20000 + SLURM_JOB_ID % 10000))
-trap 'kill $(jobs -p) 2>/dev/null' EXIT
+trap 'set +e; kill %2; wait %2; kill %1' EXIT # the workers first, and then the scheduler
 
 dask scheduler --protocol tls --host "$host" --port "$port" --dashboard-address 127.0.0.1:8787 &
 srun dask worker "tls://$host:$port" --nthreads 1 --no-dashboard --dashboard-address 127.0.0.1:0 \

@@ -1,5 +1,6 @@
 """Reads a sequence from text: an OEIS b-file, one term a line, or a separated list."""
 
+import logging
 import re
 from collections.abc import Iterable
 from itertools import pairwise
@@ -10,6 +11,8 @@ from gmpy2 import mpz
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import integer, natural
 from geode_dist.numbers.integers import parse, shorten
+
+log = logging.getLogger(__name__)
 
 _MAX_TITLES = 3
 _MAX_OFFSET = 10**12
@@ -106,6 +109,8 @@ def _rows(text: str) -> list[_Row]:
     titles, pending = 0, ""
     for number, raw in enumerate(text.splitlines(), 1):
         line, pending = pending + raw.partition("#")[0].strip(), ""
+        if line.startswith("```"):
+            continue
         if line.endswith("\\"):  # as Maple and Mathematica break a long number
             pending = line[:-1]
             continue
@@ -113,8 +118,11 @@ def _rows(text: str) -> list[_Row]:
             if named := _NAMED_LIST.match(line):
                 line = line[named.end() :]
             elif _TITLE.match(line) and titles < _MAX_TITLES:
+                log.info("Line %d is taken as a title: %r", number, shorten(line))
                 titles += 1
                 continue
+        if bracketed := re.search(r"(?<!\w)\(\d+\)", line):  # a spreadsheet's negative number
+            raise InputError(f"line {number}: write {shorten(bracketed[0])} with a sign, or bare")
         line = re.sub(r"(\.\.\.|…)$", "", line.translate(_WRAPPING).strip()).strip()
         comma = "," in line or ";" in line
         body = line.strip(",; \t")

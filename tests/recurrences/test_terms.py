@@ -36,13 +36,14 @@ def test_encodings(tmp_path, encoding, newline):
         (COLUMN, 0),
         ("My sequence\n" + COLUMN.replace("\n", "  # a term\n"), 0),
         (LIST, 0),
+        (f"```text\n{BFILE}\n```", 3),
         (LIST.replace(",", ""), 0),
         (f"[{LIST}]", 0),
         (f"a := {{{LIST}}};", 0),
         (LIST.replace("-2, ", "-2,\n") + ", ...", 0),
         (LIST.replace("0" * 70, "0" * 70 + "\\\n"), 0),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_layouts(tmp_path, text, offset):
     assert read(tmp_path, text.encode()) == (TERMS, offset)
@@ -58,11 +59,12 @@ def test_layouts(tmp_path, text, offset):
         (b"1\n132\n1,430\n4,862\n", "line 3"),
         (b"0 1\n1 1\n2\n", "line 3"),
         (b"1, 2,, 4", "line 1"),
+        (b"1\n(2)\n6\n", "line 2: write .2. with a sign"),
         (b"", "no terms"),
         (b"\x00\x00\x01\x02" * 9, "not a text file"),
         (b"1\n" * 10**6, "larger than the limit"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_errors_name_their_cause(tmp_path, data, cause):
     with pytest.raises(InputError, match=cause):

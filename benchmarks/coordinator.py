@@ -1,4 +1,7 @@
-"""A plan of 100,000 tasks that do next to nothing, so that only the coordinator's work shows."""
+"""A plan of 100,000 tasks that do next to nothing, so that the coordinator's own work shows.
+
+The job is stopped after a fifth of them.
+"""
 
 import subprocess
 import time
@@ -13,7 +16,7 @@ from geode_dist.store.jobs import Job, Store
 from geode_dist.units import quantity
 
 _OPTIONS = {"dim": 3, "from": 0, "n": 880, "method": "crt"}
-_MARKS = (1_000, 10_000, 30_000, 60_000, 100_000)
+_MARKS = (2_000, 5_000, 10_000, 20_000)
 
 
 def _rows() -> Iterator[Sequence[object]]:

@@ -1,17 +1,21 @@
 """How the time and the memory of a whole job grow with n, the dimension and the workers."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
 
 import dask.system
 
-from benchmarks.measure import Usage, job, ratio, seconds, table
+from benchmarks.measure import Usage, job, ratio, seconds, table, timed
+from geode_dist.numbers import kernel
+from geode_dist.numbers.primes import prime
 from geode_dist.units import quantity
 
 Curves = dict[str, dict[int, Usage]]
 
 _SIZES = {"crt": (10**3, 10**4, 3 * 10**4, 10**5), "split": (10**3, 10**4, 10**5, 3 * 10**5)}
-_ONE_MINUTE = "submit --dim 4 --n 150000 --method crt"
+_ONE_MINUTE = "submit --dim 4 --n 125000 --method crt"
 
 
 def _rows(curves: Curves) -> Iterator[Sequence[object]]:
@@ -20,6 +24,17 @@ def _rows(curves: Curves) -> Iterator[Sequence[object]]:
         for x, used in curve.items():
             relative = ratio(used.seconds / first.seconds)
             yield name, f"{x:,}", seconds(used.seconds), relative, quantity(used.memory)
+
+
+def _bare_gain() -> float:
+    """Return what this machine's second core is worth. Turns even out the drift of its speed."""
+    work = partial(kernel.residues, [(10**6,) * 4], [prime(i) for i in range(64)])
+    one = two = 0.0
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(8):
+            one += timed(work, 1)[0]
+            two += timed(lambda: wait([pool.submit(work), pool.submit(work)]), 1)[0]
+    return 2 * one / two
 
 
 def _draw(panels: dict[tuple[str, str], Curves], chart: Path) -> None:
@@ -52,7 +67,7 @@ def main(chart: Path) -> None:
         ("n = 10,000", "dimension"): {
             "auto": {dim: job(f"submit --dim {dim} --n 10000") for dim in (3, 4, 5, 6, 8)}
         },
-        ("4D, n = 150,000", "workers"): {
+        ("4D, n = 125,000", "workers"): {
             "crt": {count: job(f"{_ONE_MINUTE} --workers {count}") for count in workers}
         },
     }
@@ -60,5 +75,6 @@ def main(chart: Path) -> None:
         table(title, ("method", variable, "time", "÷ first", "largest process"), _rows(curves))
     one, two, *_ = list(panels.values())[-1]["crt"].values()
     print(f"\nTwo workers are {one.seconds / two.seconds:.2f} times as fast as one.")
+    print(f"Two bare threads of the kernel are {_bare_gain():.2f} times as fast as one.")
     _draw(panels, chart)
     print(f"The chart is in {chart}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from timeit import timeit
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from geode_dist.recurrences.basis import interpolate
 
 _N = 100_000
 _LANES = 4 * WIDTH
+_SUSTAINED = 500
 
 
 def _product_limit() -> float:
@@ -87,7 +89,10 @@ def _methods() -> Iterator[Sequence[object]]:
 def _whole_job() -> Iterator[Sequence[object]]:
     n = 50_000
     ours = job(f"submit --dim 4 --n {n} --method crt --workers 1").seconds
-    rivals = (time * definition.bound_bits((n,) * 4) / scalar.BITS for time in _scalar(4, n))
+    primes, rivals = definition.bound_bits((n,) * 4) / scalar.BITS, []
+    for montgomery in (False, True):  # sustained, as the job is, and not the best of a few
+        steps, _ = scalar.diagonal(4, n, montgomery)
+        rivals.append(timeit(steps, number=_SUSTAINED) / _SUSTAINED * primes)
     yield seconds(ours), *(f"{seconds(time)}, {ratio(time / ours)}" for time in rivals)
 
 

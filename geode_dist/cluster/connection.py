@@ -20,6 +20,7 @@ _CONNECT_SECONDS = 10
 
 _LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.dashboard.tasks.task-stream-length": 2000,  # each takes a kilobyte
     "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
 }
 

@@ -26,7 +26,7 @@ METHODS: dict[str, type[Method]] = {"crt": ByCrt, "recurrence": ByRecurrence, "s
 _START_SECONDS = 3.7
 """On a local cluster. One that is running already needs half of it, for imports."""
 _PROCESS_BYTES = 185e6
-_TASKS_PER_SECOND = 400
+_TASKS_PER_SECOND = 150
 _WORTH_MEASURING = 3.0
 
 

@@ -32,4 +32,5 @@ def main() -> None:
         sections[name]()
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -46,8 +46,10 @@ def _draw(panels: dict[tuple[str, str], Curves], chart: Path) -> None:
         for name, curve in curves.items():
             top.plot(list(curve), [used.seconds for used in curve.values()], "o-", label=name)
             bottom.plot(list(curve), [used.memory / 1e6 for used in curve.values()], "o-")
-        top.set(title=title, ylabel="seconds", ylim=(0, None))
-        bottom.set(xlabel=variable, ylabel="largest process, MB", ylim=(0, None))
+        top.set(title=title, ylabel="seconds", ylim=(0, 1.3 * top.get_ylim()[1]))
+        bottom.set(
+            xlabel=variable, ylabel="largest process, MB", ylim=(0, 1.3 * bottom.get_ylim()[1])
+        )
         if variable == "n":
             top.set(xscale="log", yscale="log", ylim=(1, None))
         else:

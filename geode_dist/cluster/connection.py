@@ -20,6 +20,8 @@ _CONNECT_SECONDS = 10
 
 _LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",  # idle polling takes cores from the workers
+    "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.dashboard.tasks.task-stream-length": 2000,  # each takes a kilobyte
     "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
 }

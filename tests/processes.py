@@ -18,13 +18,16 @@ S3_CREDENTIALS = {
 }
 
 
-def start(*arguments, prefix=(), **options):
+def start(*arguments, prefix=(), env=None, **options):
+    """Start the command as a user would: without the log level that the `command` fixture sets."""
+    env = {k: x for k, x in (env or os.environ).items() if k != "DASK_LOGGING__DISTRIBUTED"}
     return subprocess.Popen(
         [*prefix, *COMMAND, *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        env=env,
         **options,
     )
 

@@ -8,8 +8,6 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from geode_dist.cluster.estimate import Estimate
 from geode_dist.cluster.images import FromSteps, FromTables, Image, Route
 from geode_dist.cluster.request import Guess
@@ -18,6 +16,7 @@ from geode_dist.cluster.tables import Chunk, Table, column_seconds
 from geode_dist.errors import ContradictionError, NoResultError
 from geode_dist.numbers import costs
 from geode_dist.numbers.index import Line
+from geode_dist.numbers.primes import prime
 from geode_dist.recurrences import forecast, search
 from geode_dist.recurrences.axes import AxisGuess, parallels
 from geode_dist.recurrences.budget import MOST_TERMS, guesses_modulo
@@ -141,10 +140,10 @@ def _route(run: Run, job: Job, request: Guess, finding: Finding, modulus: int | 
     guess = LineGuess(_line(request), finding)
     if stepping:
         # The search may have found a shorter recurrence than the step matrix knows of.
-        trial = Image(steps := FromSteps(job, guess), 0)
+        steps = FromSteps(job, guess)
         with suppress(ContradictionError, IrreducibleError):
             steps.prepare(run, [0])
-            if trial.plausible(np.frombuffer(trial.compute(), "<i8")):
+            if (trial := steps.image(0)) is not None and guess.plausible(trial, prime(0)):
                 return steps
         log.info("The step matrix does not give this recurrence, so each prime gets a table")
         run.progress.expect(FromTables.estimate(guess.line, finding, primes, 1).work)
@@ -167,7 +166,8 @@ def _recurrence(run: Run, job: Job, request: Guess, modulus: int | None) -> AnyR
             run.progress.enter("lift")
             vector = lift.vector()
         run.progress.enter("check")
-        return route.guess.accept(vector, modulus, route.evidence | lift.evidence)
+        evidence = {"guessed_at": asdict(finding.point), **route.evidence, **lift.evidence}
+        return route.guess.accept(vector, modulus, evidence)
     except search.NotFoundError:
         job.files.remove(job.working("finding.json"))  # the next run searches afresh
         raise

@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class FromTables:
     job: Job
     guess: LineGuess | AxisGuess
     modulus: int | None
+    evidence: ClassVar[dict[str, str]] = {}
 
     @staticmethod
     def estimate(line: Line, finding: search.Finding, primes: int, lines: int) -> Estimate:
@@ -46,10 +47,6 @@ class FromTables:
             tasks=2 * primes + count * terms // _SLAB,
             disk_bytes=8 * count * terms,
         )
-
-    @property
-    def evidence(self) -> dict[str, Any]:
-        return {"guessed_at": asdict(self.guess.finding.point)}
 
     @property
     def seconds(self) -> float:
@@ -110,7 +107,8 @@ class FromSteps:
 
     job: Job
     guess: LineGuess
-    modulus: None = None
+    modulus: ClassVar[None] = None
+    evidence: ClassVar[dict[str, str]] = {"images_from": "step matrix"}
 
     @staticmethod
     def estimate(line: Line, finding: search.Finding, primes: int) -> Estimate:
@@ -120,10 +118,6 @@ class FromSteps:
             serial=one,
             tasks=parts + primes,
         )
-
-    @property
-    def evidence(self) -> dict[str, Any]:
-        return {"guessed_at": asdict(self.guess.finding.point), "images_from": "step matrix"}
 
     @property
     def seconds(self) -> float:

@@ -6,7 +6,7 @@ from pathlib import Path
 import dask.system
 
 from benchmarks import commands, coordinator, growth, guesser, kernel, planner
-from geode_dist.numbers.vector import llvm
+from geode_dist.vector import llvm
 from geode_dist.version import identity
 
 

@@ -11,8 +11,8 @@ import psutil
 
 from benchmarks.measure import COMMAND, empty_store, process, seconds, table
 from geode_dist.cluster import connection
-from geode_dist.cluster.by_crt import ByCrt
-from geode_dist.cluster.request import from_options
+from geode_dist.methods.by_crt import ByCrt
+from geode_dist.methods.request import from_options
 from geode_dist.store.jobs import Job, Store
 from geode_dist.units import quantity
 

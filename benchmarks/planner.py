@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.measure import empty_store, job, ratio, seconds, table
-from geode_dist.cluster.launch import make_plan
-from geode_dist.cluster.planner import Plan
-from geode_dist.cluster.request import METHODS, from_options
+from geode_dist.coordinator.launch import make_plan
+from geode_dist.coordinator.planner import Plan
 from geode_dist.errors import InputError
+from geode_dist.methods.request import METHODS, from_options
 from geode_dist.store.jobs import Store
 
 _GRID = [

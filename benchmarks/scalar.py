@@ -13,9 +13,9 @@ import gmpy2
 import numpy as np
 from flint import nmod_poly
 
+from geode_dist.guessing.interpolation import Points
 from geode_dist.numbers.definition import multinomial
 from geode_dist.numbers.step import system
-from geode_dist.recurrences.interpolation import Points
 
 BITS = 62
 PRIME = int(gmpy2.prev_prime(2**BITS))

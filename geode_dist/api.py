@@ -59,7 +59,7 @@ def diagonal(
     >>> diagonal(3, 2), diagonal(4, 2, first=0)
     (669123, [1, 12344, 2408941884])
     """
-    from geode_dist.cluster.request import Values, from_options
+    from geode_dist.methods.request import Values, from_options
     from geode_dist.numbers import exact
     from geode_dist.numbers.integers import Integer
 
@@ -109,8 +109,8 @@ def guess(
         return found
     if any(x is not None for x in sequence.values()):
         raise InputError("give your own terms or a sequence of G, not both")
-    from geode_dist.recurrences.budget import Budget, prime_modulus
-    from geode_dist.recurrences.guess import guess_terms
+    from geode_dist.guessing.budget import Budget, prime_modulus
+    from geode_dist.guessing.guess import guess_terms
     from geode_dist.recurrences.terms import as_terms
 
     budget, modulus = Budget.checked(max_terms, max_order), prime_modulus(mod)
@@ -142,7 +142,7 @@ def submit(
     ...     submit(dim=3, first=0, n=2, store=store, workers=1)
     [1, 319, 669123]
     """
-    from geode_dist.cluster.request import read_job_file
+    from geode_dist.methods.request import read_job_file
 
     given = {
         "dim": dim,
@@ -165,8 +165,8 @@ def _run(
     scheduler: str | None,
     workers: int | None,
 ) -> Any:
-    from geode_dist.cluster import submission
-    from geode_dist.cluster.request import Guess, from_options
+    from geode_dist.coordinator import submission
+    from geode_dist.methods.request import Guess, from_options
     from geode_dist.numbers.integers import Integer, parse
     from geode_dist.store import results
 

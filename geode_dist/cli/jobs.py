@@ -64,8 +64,8 @@ def submit(
       geode-dist submit --dim 4 --n 1000000 --detach
     """
     from geode_dist.cli import reports
-    from geode_dist.cluster.request import from_options, read_job_file
-    from geode_dist.cluster.submission import Where
+    from geode_dist.coordinator.submission import Where
+    from geode_dist.methods.request import from_options, read_job_file
 
     given = {
         "dim": dim,
@@ -81,7 +81,7 @@ def submit(
 
 
 def _described(job: "Job") -> dict[str, Any]:
-    from geode_dist.cluster.request import from_options
+    from geode_dist.methods.request import from_options
 
     status, what = job.status, "(damaged)"
     with suppress(NoResultError):
@@ -138,7 +138,7 @@ def gather(
       geode-dist gather crt-5c1e --wait --format json --output record.json
     """
     from geode_dist.cli import reports
-    from geode_dist.cluster import submission
+    from geode_dist.coordinator import submission
 
     writable(output)
     found = _find(store, job)
@@ -166,7 +166,7 @@ def verify(
       geode-dist verify --index 1000,1000,1000,1000 --value-file digits.txt
     """
     from geode_dist.cli.reports import checks_in_words
-    from geode_dist.cluster import verification
+    from geode_dist.coordinator import verification
     from geode_dist.numbers.index import as_index, label
 
     if job and index is None and value_file is None:

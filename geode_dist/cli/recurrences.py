@@ -15,7 +15,7 @@ from geode_dist.errors import InputError, NoResultError
 from geode_dist.text import MAX_TERMS_BYTES, read_text
 
 if TYPE_CHECKING:
-    from geode_dist.recurrences.check import Theorem
+    from geode_dist.proofs.check import Theorem
     from geode_dist.recurrences.recurrence import AnyRecurrence
 
 RecurrenceFile = Annotated[str, Argument(metavar="REC.json", help="From `guess --format json`.")]
@@ -62,8 +62,8 @@ def guess(
     """
     if terms is None:
         from geode_dist.cli import reports
-        from geode_dist.cluster.request import from_options
-        from geode_dist.cluster.submission import Where
+        from geode_dist.coordinator.submission import Where
+        from geode_dist.methods.request import from_options
 
         if offset is not None:
             raise InputError("--offset goes with --terms")
@@ -145,8 +145,8 @@ def prove(
     Example:
       geode-dist prove rec.json --output certificate.json
     """
-    from geode_dist.cluster.request import Guess
-    from geode_dist.recurrences import prove
+    from geode_dist.methods.request import Guess
+    from geode_dist.proofs import prove
     from geode_dist.store import results
     from geode_dist.store.jobs import Job, Store
 
@@ -167,7 +167,7 @@ def check(certificate: Annotated[str, Argument(metavar="CERT", help="From `prove
     Example:
       geode-dist check certificate.json
     """
-    from geode_dist.recurrences import check
+    from geode_dist.proofs import check
 
     text = read_text(certificate)
     try:

@@ -10,9 +10,9 @@ import typer
 
 from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import say, watching
-from geode_dist.cluster import submission
-from geode_dist.cluster.request import Guess, Request, Values, from_options
+from geode_dist.coordinator import submission
 from geode_dist.errors import InputError
+from geode_dist.methods.request import Guess, Request, Values, from_options
 from geode_dist.store import results
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import Job

@@ -1,1 +1,1 @@
-"""Jobs: what is asked, how it is cut into tasks, and who runs them."""
+"""Runs pieces on Dask, and knows no mathematics."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from geode_dist.numbers.index import MAX_DIM, MAX_SUM, Index, support, weight
 from geode_dist.numbers.step import system
-from geode_dist.numbers.vector.iterate import Integers, Iteration
-from geode_dist.numbers.vector.trace import MAX_PRIME_BITS, Value
+from geode_dist.vector.iterate import Integers, Iteration
+from geode_dist.vector.trace import MAX_PRIME_BITS, Value
 
 _MAX_ENTRY = 2 * MAX_SUM  # checks step a little past the largest index that a user may ask for
 

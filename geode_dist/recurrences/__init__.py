@@ -1,1 +1,1 @@
-"""Linear recurrences with polynomial coefficients: guess, lift, unroll, prove, check, export."""
+"""A recurrence as a value: its file, its exports, its terms and its growth."""

@@ -10,7 +10,7 @@ import pytest
 from processes import COMMAND, run
 
 import geode_dist
-from geode_dist.cluster.request import from_options, read_job_file
+from geode_dist.methods.request import from_options, read_job_file
 
 JOBS = Path(__file__).parents[2] / "jobs"
 BFILE = "".join(f"{n} {a}\n" for n, a in enumerate(known.A394082))

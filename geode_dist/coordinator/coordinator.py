@@ -1,0 +1,33 @@
+"""Takes a planned job to its result on a Dask client, wherever this code happens to run."""
+
+import logging
+import shutil
+
+from distributed import Client
+
+from geode_dist.cluster.pool import Pool
+from geode_dist.cluster.progress import Progress
+from geode_dist.cluster.run import Run
+from geode_dist.coordinator.planner import Plan
+from geode_dist.methods import guessing
+from geode_dist.methods.request import Guess
+from geode_dist.store.jobs import Store
+from geode_dist.units import quantity
+
+log = logging.getLogger(__name__)
+
+
+def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
+    job, needed = plan.job, plan.estimate.disk_bytes
+    if job.files.local and (free := shutil.disk_usage(job.files.url).free) < needed:
+        log.warning("The job writes about %s, but %s is free", quantity(needed), quantity(free))
+    with Store(job.files).beacon() as beacon:
+        pool = Pool(client, job.files, beacon)
+        pool.inspect()
+        progress.begin(plan.estimate.work, plan.seconds)
+        run = Run(pool, progress)
+        if isinstance(plan.request, Guess):
+            result = guessing.compute(run, job, plan.request)
+        else:
+            result = plan.method.compute(run)
+    job.finish(result | {"repairs": dict(+run.repairs)})

@@ -1,0 +1,165 @@
+"""Chooses a method by its estimated time, and refuses a job that cannot fit in memory."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+from gmpy2 import mpz
+
+from geode_dist.errors import InputError
+from geode_dist.methods import guessing
+from geode_dist.methods.by_crt import ByCrt
+from geode_dist.methods.by_recurrence import ByRecurrence
+from geode_dist.methods.by_split import BySplit
+from geode_dist.methods.estimate import TASK_SECONDS, Estimate
+from geode_dist.methods.method import Method
+from geode_dist.methods.request import Guess, Request
+from geode_dist.numbers import costs, kernel
+from geode_dist.numbers.primes import prime
+from geode_dist.store.files import Files
+from geode_dist.store.jobs import Job
+from geode_dist.units import duration, quantity
+
+METHODS: dict[str, type[Method]] = {"crt": ByCrt, "recurrence": ByRecurrence, "split": BySplit}
+
+_START_SECONDS = 3.7
+"""On a local cluster. One that is running already needs half of it, for imports."""
+_PROCESS_BYTES = 185e6
+_TASKS_PER_SECOND = 150
+_WORTH_MEASURING = 3.0
+
+
+@dataclass(frozen=True)
+class Machines:
+    threads: int
+    memory: float | None
+    """The bytes that one task may take on a worker, or that all may take on a local cluster."""
+    local: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+    """With its method chosen."""
+    job: Job
+    layout: dict[str, int]
+    estimate: Estimate
+    machines: Machines
+    reason: str = ""
+
+    @property
+    def method(self) -> Method:
+        assert not isinstance(self.request, Guess)
+        return METHODS[self.request.method](self.job, self.request, self.layout)
+
+    @property
+    def name(self) -> str:
+        return "guess" if isinstance(self.request, Guess) else self.request.method
+
+    @property
+    def seconds(self) -> float:
+        estimate = self.estimate
+        vector, integer = _slowness() if estimate.work > _WORTH_MEASURING else (1, 1)
+        shared = vector * estimate.vector + integer * (estimate.integer - estimate.serial)
+        threads = max(1, min(self.machines.threads, estimate.tasks))
+        feeding = estimate.tasks / _TASKS_PER_SECOND
+        shared = max(feeding, (shared + estimate.tasks * TASK_SECONDS) / threads)
+        start = _START_SECONDS if self.machines.local else _START_SECONDS / 2
+        return integer * (start + estimate.serial) + shared
+
+    @property
+    def memory(self) -> float:
+        """The peak of the largest process."""
+        return _PROCESS_BYTES + max(self.estimate.task_bytes, self.estimate.coordinator_bytes)
+
+    @property
+    def total_memory(self) -> float:
+        workers = self.machines.threads * (_PROCESS_BYTES + self.estimate.task_bytes)
+        return workers + _PROCESS_BYTES + self.estimate.coordinator_bytes
+
+    @property
+    def fits(self) -> bool:
+        needed = self.total_memory if self.machines.local else self.memory
+        return self.machines.memory is None or needed <= self.machines.memory
+
+    def __str__(self) -> str:
+        rows = {
+            "job": self.job.id,
+            "computes": self.request,
+            "method": self.name + (f", {self.reason}" if self.reason else ""),
+            "tasks": f"about {self.estimate.tasks:,}",
+            "time": f"{duration(self.seconds)} on {self.machines.threads} worker threads",
+            "memory": f"{quantity(self.total_memory)} in all, {quantity(self.memory)} a process",
+            "disk": quantity(self.estimate.disk_bytes),
+        }
+        return "\n".join(f"{key:<9} {value}" for key, value in rows.items())
+
+
+def _best_of_three(function: Callable[[], object]) -> float:
+    def seconds() -> float:
+        start = time.thread_time()  # so that other work on this machine does not count
+        function()
+        return time.thread_time() - start
+
+    return min(seconds() for _ in range(3))
+
+
+@cache
+def _slowness() -> tuple[float, float]:
+    """Time the kernel and GMP here, as multiples of their times on the reference machine."""
+    m, primes, x = (20_000,) * 4, [prime(i) for i in range(costs.LANES)], mpz(3) ** 400_000
+    y = x + 1
+    return (
+        _best_of_three(lambda: kernel.residues([m], primes)) / (len(primes) * costs.residue(m))
+        or 1,
+        _best_of_three(lambda: x * y) / costs.multiplication(x.bit_length()) or 1,
+    )
+
+
+def _plan(request: Request, files: Files, machines: Machines) -> Plan:
+    job = Job(files, request.id)
+    if isinstance(request, Guess):
+        return Plan(request, job, {}, guessing.estimate(request), machines)
+    kind, stored = METHODS[request.method], job.record("job")
+    layout = stored["layout"] if stored else kind.lay_out(request)
+    return Plan(request, job, layout, kind(job, request, layout).estimate(), machines)
+
+
+def plan(request: Request, files: Files, machines: Machines) -> Plan:
+    """Return the plan, or raise `InputError` if no method fits in memory."""
+    requests = [request]
+    if not isinstance(request, Guess) and request.method == "auto":
+        requests = [replace(request, method=method) for method in METHODS]
+    plans = [_plan(one, files, machines) for one in requests]
+    plans = [one for one in plans if len(requests) == 1 or one.method.promising]
+    fitting = [one for one in plans if one.fits]
+    if not fitting:
+        least = min(plans, key=lambda one: one.total_memory)
+        needed, where = (
+            (least.total_memory, "this machine") if machines.local else (least.memory, "a worker")
+        )
+        advice = (
+            "fewer --workers, another --method or a larger machine"
+            if machines.local
+            else "larger workers"
+        )
+        raise InputError(
+            f"{request} by {least.name} needs about {quantity(needed)} of memory, but {where} has "
+            f"{quantity(machines.memory or 0)}. Use {advice}"
+        )
+    if len(plans) == 1:
+        return plans[0]
+
+    def left(one: Plan) -> float:
+        """A job under way is favoured, and a near tie goes to the simplest method."""
+        begun = 0.7 * (1 - one.job.status.progress) if one.job.record("job") else 1
+        return one.seconds * begun * (0.9 if one.name == "crt" else 1)
+
+    best = min(fitting, key=left)
+    times = ", ".join(
+        f"{p.name} {duration(p.seconds) if p.fits else 'does not fit'}" for p in plans
+    )
+    return replace(
+        best, reason=f"{'already begun' if best.job.record('job') else 'the cheapest'} ({times})"
+    )

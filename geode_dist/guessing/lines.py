@@ -1,0 +1,99 @@
+"""Recurrences of G along a line: the tests that a lifted one must pass, and its first terms."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import nmod_poly
+
+from geode_dist.guessing import search
+from geode_dist.guessing.basis import SPARE
+from geode_dist.numbers import exact, kernel
+from geode_dist.numbers.index import Line
+from geode_dist.numbers.integers import Integer
+from geode_dist.numbers.primes import fresh_primes
+from geode_dist.recurrences.recurrence import Recurrence, dense
+from geode_dist.recurrences.unroll import open_terms
+from geode_dist.vector.iterate import Integers
+
+
+def failures(coefficients: Sequence[Sequence[int]], line: Line, span: range, p: int) -> list[int]:
+    """Return the n in `span` at which the recurrence contradicts the kernel modulo p."""
+    cs = [nmod_poly([x % p for x in c], p) for c in coefficients]
+    a = kernel.residues(line.over(range(span.start, span.stop + len(cs) - 1)), [p])[0].tolist()
+    return [n for i, n in enumerate(span) if sum(c(n) * a[i + j] for j, c in enumerate(cs))]
+
+
+def _far(line: Line, n: int, order: int, p: int) -> range:
+    """Return more than `order` values from n on, or the last that the kernel reaches modulo p."""
+    reach = min(line.last, (p - 2 - sum(line.start)) // sum(line.step))
+    first = max(0, min(n, reach - 2 * (order + SPARE)))
+    return range(first, first + order + SPARE)
+
+
+def confirm(recurrence: Recurrence) -> int:
+    """Test the recurrence at its first terms and at random far ones. Return the prime used."""
+    line, p = recurrence.line, recurrence.modulus or fresh_primes(1)[0]
+    assert line is not None
+    for n in (recurrence.valid_from, random.randrange(10**4, 10**5)):
+        if wrong := failures(recurrence.coefficients, line, _far(line, n, recurrence.order, p), p):
+            raise search.NotFoundError(f"WRONG: the recurrence fails at n = {wrong[0]}")
+    return p
+
+
+@dataclass(frozen=True)
+class LineGuess:
+    """How the recurrence of one line is got from residue tables, once the search has found it."""
+
+    line: Line
+    finding: search.Finding
+
+    @property
+    def lines(self) -> list[Line]:
+        """The lines that a prime's table covers."""
+        return [self.line]
+
+    @property
+    def size(self) -> int:
+        """The length of an image."""
+        return (self.finding.order + 1) * (self.finding.degree + 1)
+
+    def image(self, table: Integers, p: int) -> Integers | None:
+        return search.image(table, 0, self.finding, p)
+
+    def plausible(self, image: Integers, p: int) -> bool:
+        """Test an image on terms computed here, which exposes any wrong entry."""
+        n = min(self.finding.point.terms // 3, 300)
+        coefficients = search.unpack(image.tolist(), self.finding.order)
+        monic = next((x for x in reversed(coefficients[-1]) if x), 0) == 1
+        return monic and not failures(coefficients, self.line, range(n, n + 2), p)
+
+    def accept(
+        self, vector: list[int], modulus: int | None, evidence: dict[str, Any]
+    ) -> Recurrence:
+        """Test the recurrence on a fresh prime, on all its data and far beyond, and complete it."""
+        coefficients = dense(search.unpack(vector, self.finding.order))
+        p, used = modulus or fresh_primes(1)[0], self.finding.point.terms
+        far = _far(self.line, 10 * used + 1000, self.finding.order, p)
+        valid_from = max(failures(coefficients, self.line, range(used), p), default=-1) + 1
+        if valid_from > used // 3 or failures(coefficients, self.line, far, p):
+            raise search.NotFoundError(
+                "the recurrence that was found fails on terms beyond its data"
+            )
+        checked = {"checked_prime": p, "checked_ranges": [[0, used - 1], [far[0], far[-1]]]}
+        recurrence = Recurrence(
+            coefficients=coefficients,
+            line=self.line,
+            valid_from=valid_from,
+            modulus=modulus,
+            evidence=evidence | checked,
+        )
+        needed = open_terms(recurrence, 0, far[0])
+        indices = self.line.over(needed)
+        values = (
+            kernel.residues(indices, [modulus])[0].tolist()
+            if modulus
+            else exact.by_residues(indices)
+        )
+        return replace(recurrence, terms=dict(zip(needed, map(Integer, values), strict=True)))

@@ -1,0 +1,96 @@
+"""Method `crt`: a residue table with enough primes for the bound, and Chinese remaindering."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+from gmpy2 import mpz
+
+from geode_dist.cluster.pieces import task_seconds
+from geode_dist.cluster.run import Run
+from geode_dist.methods.estimate import Estimate, summed
+from geode_dist.methods.method import Method, Part, part_length
+from geode_dist.methods.request import Values
+from geode_dist.methods.tables import Chunk, Table
+from geode_dist.numbers import costs
+from geode_dist.numbers.crt import ProductTree
+from geode_dist.numbers.definition import bound_bits
+from geode_dist.numbers.primes import prime, primes_needed
+
+_BATCHES = 8
+"""A range has at least this many batches, so that its shorter terms can do with fewer primes."""
+
+
+def _primes(request: Values, span: range) -> int:
+    return primes_needed(max(bound_bits(request.line.at(n)) for n in (span[0], span[-1])))
+
+
+def _kernel_seconds(request: Values) -> float:
+    def term(n: int) -> float:
+        return _primes(request, range(n, n + 1)) * costs.residue(request.line.at(n))
+
+    return summed(term, request.span)
+
+
+@lru_cache(maxsize=1)
+def _tree(count: int) -> ProductTree:
+    return ProductTree([prime(i) for i in range(count)])
+
+
+class ByCrt(Method):
+    stage = "crt"
+
+    @staticmethod
+    def lay_out(request: Values) -> dict[str, int]:
+        primes = _primes(request, request.span)
+        longest = costs.residue(request.line.at(request.span[-1]))
+        lanes = task_seconds(_kernel_seconds(request)) / longest
+        slab = part_length(request, max(lanes * _BATCHES / primes, costs.LANES))
+        batch = min(lanes / slab, primes if slab == len(request.span) else primes / _BATCHES)
+        unit = costs.LANES if slab < costs.LANES else 1
+        return {
+            "slab": slab,
+            "batch": min(primes, (int(batch) // unit + 1) * unit),
+            "primes": primes,
+        }
+
+    @property
+    def _table(self) -> Table:
+        line, span = self.request.line, self.request.span
+        primes, slab, batch = (self.layout[key] for key in ("primes", "slab", "batch"))
+        return Table(self.job, "residues", (line,), span, range(primes), slab, batch)
+
+    def _chunks(self, part: Part) -> Iterator[Chunk]:
+        table = self._table
+        count = min(_primes(self.request, part.span), len(table.columns))
+        return (Chunk(table, part.number, batch) for batch in range(-(-count // table.batch)))
+
+    def prepare(self, run: Run, parts: Sequence[Part]) -> None:
+        self._table.create()
+        run.fill("residues", (chunk for part in reversed(parts) for chunk in self._chunks(part)))
+
+    def values(self, part: Part) -> Iterator[mpz]:
+        residues = np.concatenate([chunk.residues() for chunk in self._chunks(part)], axis=1)
+        tree = _tree(residues.shape[1])
+        return (tree.combine(row.tolist()) for row in residues)
+
+    def finishing(self, n: int) -> float:
+        bits = self.bits(n)
+        tree = costs.product_tree(bits) / self.layout["slab"]
+        return costs.remaindering(bits) + tree + 1.5e-3 * primes_needed(bits) / self._lanes
+
+    @property
+    def _lanes(self) -> int:
+        return self.layout["slab"] * self.layout["batch"]
+
+    def estimate(self) -> Estimate:
+        span, batch = self.request.span, self.layout["batch"]
+        exact = summed(lambda n: _primes(self.request, range(n, n + 1)), span)
+        entries = min(exact + len(span) * batch / 2, len(span) * self.layout["primes"])
+        table = Estimate(
+            vector=_kernel_seconds(self.request) * entries / exact,
+            tasks=int(entries / self._lanes) + 1,
+            task_bytes=self.layout["primes"] * (16 * self.layout["slab"] + 700) + 400 * self._lanes,
+            disk_bytes=8 * entries,
+        )
+        return table.then(self.output())

@@ -1,0 +1,161 @@
+"""Method `recurrence`: unroll the line's recurrence, which is guessed first if the store has none.
+
+A chain of tasks runs along the line and stores a window of terms before each part. The parts then
+unroll from their windows side by side, since writing digits costs more than unrolling.
+"""
+
+import logging
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+from gmpy2 import mpz
+
+from geode_dist.cluster.pieces import LONGEST_TASK, Piece, pack, task_seconds, unpack
+from geode_dist.cluster.run import Run
+from geode_dist.guessing import forecast
+from geode_dist.methods import guessing
+from geode_dist.methods.estimate import TASK_SECONDS, Estimate, summed
+from geode_dist.methods.method import Method, Part, part_length
+from geode_dist.methods.request import Guess, Values
+from geode_dist.numbers import costs
+from geode_dist.numbers.definition import bound_bits
+from geode_dist.recurrences.recurrence import Recurrence
+from geode_dist.recurrences.unroll import advance
+from geode_dist.store import results
+from geode_dist.store.jobs import Job
+
+log = logging.getLogger(__name__)
+
+
+@lru_cache(maxsize=1)
+def _recurrence(job: Job) -> Recurrence:
+    recurrence = results.recurrence(job)
+    assert isinstance(recurrence, Recurrence)
+    return recurrence
+
+
+@dataclass(frozen=True)
+class Window(Piece):
+    """The terms just before n."""
+
+    method: "ByRecurrence"
+    n: int
+
+    @property
+    def job(self) -> Job:
+        return self.method.job
+
+    @property
+    def name(self) -> str:
+        return self.job.working(f"windows/{self.n}.bin")
+
+    @property
+    def previous(self) -> "Window":
+        layout, inside = self.method.layout, self.n > self.method.request.span[0]
+        return Window(self.method, max(0, self.n - layout["slab" if inside else "stride"]))
+
+    @property
+    def chain(self) -> "Iterator[Window]":
+        """This window and those before it, back to the first."""
+        window = self
+        while window.n:
+            yield window
+            window = window.previous
+
+    @property
+    def seconds(self) -> float:
+        return (self.n - self.previous.n) * self.method.finishing((self.n + self.previous.n) // 2)
+
+    def following(self) -> Iterator[mpz]:
+        """Yield the window's own terms, and then a(n), a(n + 1), and so on."""
+        before = unpack(self.get()) if self.n else []
+        yield from before
+        yield from advance(self.method.recurrence, self.n, before)
+
+    def compute(self) -> bytes:
+        order, previous = self.method.recurrence.order, self.previous
+        lost = []  # restore them oldest first, or `get` would recurse along the whole chain
+        for window in previous.chain:
+            if window.load() is not None:
+                break
+            lost.append(window)
+        for window in reversed(lost):
+            window.get()
+        count = min(order, previous.n) + self.n - previous.n
+        return pack(deque(islice(previous.following(), count), maxlen=order))
+
+
+class ByRecurrence(Method):
+    stage = "digits"
+
+    @staticmethod
+    def lay_out(request: Values) -> dict[str, int]:
+        n = request.span[-1]
+        step = forecast.unrolling(request.line, n)
+        term = step + costs.conversion(bound_bits(request.line.at(n)))
+        slab = part_length(request, task_seconds(term * len(request.span)) / term)
+        return {"slab": slab, "stride": int(LONGEST_TASK / step) + 1}
+
+    @property
+    def _guess(self) -> Guess:
+        return Guess(len(self.request.line.step), self.request.line)
+
+    @property
+    def _source(self) -> Job:
+        return Job(self.job.files, self._guess.id)
+
+    @property
+    def recurrence(self) -> Recurrence:
+        return _recurrence(self._source)
+
+    @property
+    def promising(self) -> bool:
+        return bool(self._source.record("result")) or guessing.within_budget(self._guess)
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        source = self._source
+        if not results.intact(source):
+            source.open(self._guess.options)
+            run.progress.adopt(source)
+            source.finish(guessing.compute(run, source, self._guess))
+            run.progress.expect(self._unrolling().work)
+        recurrence = results.recurrence(source)
+        used = {"order": recurrence.order, "degree": recurrence.degree, "status": recurrence.status}
+        log.info("Using the %(status)s recurrence of order %(order)d and degree %(degree)d", used)
+        return super().compute(run) | {"recurrence": {"job": source.id, **used}}
+
+    def prepare(self, run: Run, parts: Sequence[Part]) -> None:
+        last = Window(self, max(part.span[0] for part in parts))
+        run.fill("unroll", reversed(list(last.chain)), in_turn=True)
+
+    def values(self, part: Part) -> Iterator[mpz]:
+        before = min(self.recurrence.order, part.span[0])
+        return islice(Window(self, part.span[0]).following(), before, before + len(part.span))
+
+    def finishing(self, n: int) -> float:
+        return forecast.unrolling(self.request.line, n)
+
+    def _unrolling(self) -> Estimate:
+        span, layout, size = self.request.span, self.layout, forecast.size(self.request.line)
+        windows = self.part_count + span[0] // layout["stride"]
+        seconds = summed(self.finishing, range(span[-1] + 1 - layout["slab"]))
+        seconds += windows * TASK_SECONDS + 2e-7 * size.bytes  # the last is reading the recurrence
+        window = size.order * self.bits(span[-1]) / 8
+        chain = Estimate(
+            integer=seconds,
+            serial=seconds,
+            tasks=windows,
+            task_bytes=6 * window + 8 * size.bytes,
+            coordinator_bytes=8 * size.bytes,
+            disk_bytes=windows * window / 2,
+        )
+        return chain.then(self.output())
+
+    def estimate(self) -> Estimate:
+        if self._source.record("result"):
+            return self._unrolling()
+        return guessing.estimate(self._guess).then(self._unrolling())

@@ -1,0 +1,152 @@
+"""What the three methods share: the result is cut into parts, and each part is checked."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+from gmpy2 import mpz
+
+from geode_dist.cluster.pieces import Piece
+from geode_dist.cluster.run import Run
+from geode_dist.methods.estimate import Estimate, summed
+from geode_dist.methods.request import Values
+from geode_dist.numbers import costs
+from geode_dist.numbers.checks import Checker
+from geode_dist.numbers.definition import bound_bits
+from geode_dist.numbers.integers import remainder
+from geode_dist.store import results
+from geode_dist.store.files import sha256
+from geode_dist.store.jobs import Job
+
+_PART_BITS = 2**24
+_PART_TERMS = 4096
+
+
+def part_length(request: Values, terms: float) -> int:
+    """Return the number of terms in a part: about `terms`, unless that takes too much memory."""
+    most = min(_PART_TERMS, _PART_BITS // bound_bits(request.line.at(request.span[-1])))
+    return max(1, min(int(terms), most, len(request.span)))
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    job: Job
+    request: Values
+    layout: Mapping[str, int]
+    """How the job is cut. It is stored with the job. `slab` is the number of terms in a part."""
+
+    stage: ClassVar[str]
+    """The stage that writes the parts."""
+
+    @staticmethod
+    @abstractmethod
+    def lay_out(request: Values) -> dict[str, int]: ...
+
+    @abstractmethod
+    def estimate(self) -> Estimate: ...
+
+    @abstractmethod
+    def prepare(self, run: Run, parts: "Sequence[Part]") -> None:
+        """Store the pieces that these parts need."""
+
+    @abstractmethod
+    def values(self, part: "Part") -> Iterable[mpz]: ...
+
+    @abstractmethod
+    def finishing(self, n: int) -> float:
+        """Return the cost of one term in `values`."""
+
+    @property
+    def promising(self) -> bool:
+        """Whether `auto` may count on a result."""
+        return True
+
+    def bits(self, n: int) -> int:
+        return bound_bits(self.request.line.at(n))
+
+    @property
+    def part_count(self) -> int:
+        return -(-len(self.request.span) // self.layout["slab"])
+
+    def output(self) -> Estimate:
+        """Return the estimate for writing the parts and checking them."""
+        line, span = self.request.line, self.request.span
+        seconds = summed(lambda n: self.finishing(n) + costs.conversion(self.bits(n)), span)
+        checks = 2 * summed(lambda n: costs.residue(line.at(n)), span)
+        checks += 3 * (
+            costs.LANES * costs.residue(line.at(span[-1])) + costs.compilation(line.at(1))
+        )
+        return Estimate(
+            integer=seconds + checks,
+            serial=seconds / self.part_count + checks,
+            tasks=2 * self.part_count,
+            task_bytes=2 * self.layout["slab"] * self.bits(span[-1]),
+            disk_bytes=summed(lambda n: 0.302 * self.bits(n) + 8, span),
+        )
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        """Compute and check all the parts. Return the result's record."""
+        line, span = self.request.line, self.request.span
+        checker, checksums = Checker(), {}
+
+        def attempt(parts: list[Part]) -> list[Part]:
+            self.prepare(run, parts)
+            run.fill(self.stage, parts)
+            wrong = []
+            reduce = partial(Part.remainders, modulus=checker.modulus)
+            for part, (checksum, values) in run.map("check", reduce, parts):
+                right = len(values) == len(part.span)
+                right = right and checker.first_wrong(line.over(part.span), values) is None
+                if right and span[-1] in part.span:
+                    right = checker.identity(line.at(span[-1]), values[-1])
+                if right:
+                    checksums[part.span[0], part.span[-1]] = checksum
+                else:
+                    wrong.append(part)
+            return wrong
+
+        run.until_right([Part(self, i) for i in range(self.part_count)], attempt, "the result")
+        parts = [[*ends, checksum] for ends, checksum in sorted(checksums.items())]
+        return {"checks": checker.record, "parts": parts}
+
+
+@dataclass(frozen=True)
+class Part(Piece):
+    """One slab of the result, as a b-file."""
+
+    method: Method
+    number: int
+
+    @property
+    def span(self) -> range:
+        length = self.method.layout["slab"]
+        return self.method.request.span[self.number * length :][:length]
+
+    @property
+    def job(self) -> Job:
+        return self.method.job
+
+    @property
+    def name(self) -> str:
+        return results.part_name(self.job, self.span[0], self.span[-1])
+
+    @property
+    def seconds(self) -> float:
+        n = self.span[len(self.span) // 2]
+        return len(self.span) * (self.method.finishing(n) + costs.conversion(self.method.bits(n)))
+
+    def compute(self) -> bytes:
+        return results.to_bfile(self.span, self.method.values(self))
+
+    def remainders(self, modulus: int) -> tuple[str, list[mpz]]:
+        """Return the stored text's SHA-256, and its terms modulo a number. Garbage has none."""
+        data = self.get()
+        try:
+            terms = list(results.from_bfile(data))
+        except ValueError:
+            terms = []
+        if [n for n, _ in terms] != list(self.span):
+            terms = []
+        return sha256(data), [remainder(digits, modulus) for _, digits in terms]

@@ -1,0 +1,182 @@
+"""What a job computes. Flags, job files, API calls and stored jobs all give the same options."""
+
+import difflib
+import hashlib
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from geode_dist.errors import InputError
+from geode_dist.guessing.budget import Budget, prime_modulus
+from geode_dist.numbers.index import Line, as_index, dimension, label, natural
+from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence
+from geode_dist.text import read_text
+
+FORMAT = 1
+METHODS = ("crt", "recurrence", "split")
+
+_JOB_FILE_BYTES = 2**20
+_KEYS = {
+    "submit": ("dim", "start", "step", "index", "from", "n", "method"),
+    "guess": ("dim", "start", "step", "axis", "mod", "max-terms", "max-order"),
+}
+
+
+def _identity(kind: str, what: dict[str, Any]) -> str:
+    text = json.dumps(what, sort_keys=True, separators=(",", ":"))
+    return f"{kind}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+
+
+@dataclass(frozen=True)
+class Values:
+    """G on a line, at each n in `span`."""
+
+    line: Line
+    span: range
+    method: str = "auto"
+    listed: bool = field(default=False, compare=False)
+    """Whether a list was asked for, even if of one term."""
+
+    @property
+    def _what(self) -> dict[str, Any]:
+        line = {"start": [*self.line.start], "step": [*self.line.step]}
+        return line | {"from": self.span[0], "n": self.span[-1]}
+
+    @property
+    def id(self) -> str:
+        return _identity(self.method, self._what)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        options = {"command": "submit", **self._what, "method": self.method}
+        return options if self.listed else options | {"from": None}
+
+    def __str__(self) -> str:
+        if len(self.span) == 1:
+            return label(self.line.at(self.span[0]))
+        return f"{self.line} for n = {self.span[0]}..{self.span[-1]}"
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The recurrence along `line`, or else the pure one in the index `axis` of `dim`."""
+
+    dim: int
+    line: Line | None = None
+    axis: int | None = None
+    modulus: int | None = None
+    budget: Budget = field(default_factory=Budget)
+
+    @classmethod
+    def of(cls, recurrence: AnyRecurrence) -> "Guess":
+        """Return the request that leads to a recurrence of G."""
+        if isinstance(recurrence, PureRecurrence):
+            return cls(recurrence.dim, None, recurrence.axis, recurrence.modulus)
+        assert recurrence.line is not None
+        return cls(len(recurrence.line.step), recurrence.line, None, recurrence.modulus)
+
+    @property
+    def _what(self) -> dict[str, Any]:
+        if self.line is None:
+            return {"dim": self.dim, "axis": self.axis, "mod": self.modulus}
+        return {"start": [*self.line.start], "step": [*self.line.step], "mod": self.modulus}
+
+    @property
+    def id(self) -> str:
+        """The budget is left out, so that a search with a larger one goes on from the last."""
+        return _identity("guess", self._what)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        budget = {"max-terms": self.budget.max_terms, "max-order": self.budget.max_order}
+        return {"command": "guess", **self._what, **budget}
+
+    def __str__(self) -> str:
+        sequence = self.line or f"{self.dim}D in m{self.axis}"
+        return f"the recurrence of {sequence}" + (f" modulo {self.modulus}" if self.modulus else "")
+
+
+Request = Values | Guess
+
+
+def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the options in a job file."""
+    text = read_text(path, _JOB_FILE_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        options = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the job file is not valid TOML: {error}") from None
+    if (version := options.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"the job file has format {version!r}; this release reads {FORMAT}")
+    return options
+
+
+def from_options(*sources: Mapping[str, Any]) -> Request:
+    """Validate options. A later source overrides an earlier one, and None means not given.
+
+    >>> print(from_options({"dim": 4, "n": 1000}), from_options({"command": "guess", "dim": 2}))
+    G(1000,1000,1000,1000) the recurrence of G(n,n)
+    """
+    options = {key: x for source in sources for key, x in source.items() if x is not None}
+    command = options.pop("command", "submit")
+    if command not in list(_KEYS):
+        raise InputError(f"`command` must be submit or guess, not {command!r}")
+    known = _KEYS[command]
+    for key in options.keys() - set(known):
+        close = difflib.get_close_matches(key, known, 1)
+        hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
+        raise InputError(f"unknown key `{key}` for {command}; {hint}")
+    return _values(options) if command == "submit" else _guess(options)
+
+
+def _line(options: dict[str, Any]) -> Line:
+    if "step" not in options:
+        if "start" in options or "dim" not in options:
+            raise InputError("give --dim for a diagonal, or --start and --step for another line")
+        return Line.diagonal(dimension(options["dim"]))
+    step = as_index(options["step"], "the step")
+    if dimension(options.get("dim", len(step))) != len(step):
+        raise InputError(f"the step has {len(step)} entries, but the dimension is {options['dim']}")
+    return Line.checked(options.get("start", (0,) * len(step)), step)
+
+
+def _values(options: dict[str, Any]) -> Values:
+    method = options.pop("method", "auto")
+    if method not in ("auto", *METHODS):
+        raise InputError(f"the method must be auto, {', '.join(METHODS)}, not {method!r}")
+    if "index" in options:
+        m = as_index(options.pop("index"))
+        if dimension(options.pop("dim", len(m))) != len(m):
+            raise InputError(f"the index has {len(m)} entries, which --dim contradicts")
+        if options:
+            raise InputError(f"--index names one value, so it does not go with --{min(options)}")
+        line, n = Line.through(m)
+        return Values(line, range(n, n + 1), method)
+    if "n" not in options:
+        raise InputError("say what to compute: --dim with --n, or --index, or a job file")
+    line, n = _line(options), natural(options["n"], "n")
+    as_index(line.at(n))
+    first = natural(options.get("from", n), "--from")
+    if first > n:
+        raise InputError("--from must not be greater than --n")
+    return Values(line, range(first, n + 1), method, "from" in options)
+
+
+def _guess(options: dict[str, Any]) -> Guess:
+    modulus = prime_modulus(options.get("mod"))
+    budget = Budget.checked(options.get("max-terms"), options.get("max-order"))
+    if "axis" not in options:
+        line = _line(options)
+        return Guess(len(line.step), line, None, modulus, budget)
+    if "dim" not in options or options.keys() & {"start", "step"}:
+        raise InputError("--axis goes with --dim, and not with --start or --step")
+    dim = dimension(options["dim"])
+    if dim > 3:
+        raise InputError(
+            "the symbolic form is not offered in 4D and up. Fix the other indices at numbers "
+            "with --start and --step, as in `guess --start 0,5,7,2 --step 1,0,0,0`"
+        )
+    return Guess(dim, None, natural(options["axis"], "the axis", 1, dim), modulus, budget)

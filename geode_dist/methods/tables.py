@@ -1,0 +1,119 @@
+"""Residue tables of G. One task computes one slab for one batch of primes: a whole zarr chunk."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geode_dist.cluster.pieces import Piece
+from geode_dist.methods.estimate import summed
+from geode_dist.numbers import costs, kernel
+from geode_dist.numbers.index import Index, Line
+from geode_dist.numbers.primes import prime
+from geode_dist.store.arrays import Array
+from geode_dist.store.jobs import Job
+from geode_dist.vector.iterate import Integers
+
+
+def column_seconds(line: Line, terms: int) -> float:
+    """Return the cost of a line's first terms modulo one prime."""
+    return summed(lambda n: costs.residue(line.at(n)), range(terms))
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows run through `span` on each of the lines in turn, and the columns through primes."""
+
+    job: Job
+    name: str
+    lines: tuple[Line, ...]
+    span: range
+    primes: range | int
+    """The numbers of the table primes, or else the only prime itself."""
+    slab: int
+    batch: int = 1
+
+    @property
+    def rows(self) -> range:
+        return range(len(self.lines) * len(self.span))
+
+    @property
+    def columns(self) -> range:
+        return range(1 if isinstance(self.primes, int) else len(self.primes))
+
+    @property
+    def array(self) -> Array:
+        shape = len(self.rows), len(self.columns)
+        return Array(self.job.files, self.job.working(self.name), shape, (self.slab, self.batch))
+
+    def index(self, row: int) -> Index:
+        line, place = divmod(row, len(self.span))
+        return self.lines[line].at(self.span[place])
+
+    def prime(self, column: int) -> int:
+        return self.primes if isinstance(self.primes, int) else prime(self.primes[column])
+
+    def create(self) -> None:
+        lines = [{"start": line.start, "step": line.step} for line in self.lines]
+        which = {"prime": self.prime(0)} if len(self.columns) == 1 else {}
+        self.array.create({"lines": lines, "from": self.span[0], "n": self.span[-1], **which})
+
+    def down(self, rows: int) -> "Iterator[Chunk]":
+        """Yield the chunks that hold the first rows, for the first batch of primes."""
+        return (Chunk(self, slab, 0) for slab in range(-(-rows // self.slab)))
+
+    def column(self, rows: int) -> Integers:
+        return np.concatenate([chunk.residues()[:, 0] for chunk in self.down(rows)])[:rows]
+
+
+@dataclass(frozen=True)
+class Chunk(Piece):
+    table: Table
+    slab: int
+    batch: int
+
+    @property
+    def job(self) -> Job:
+        return self.table.job
+
+    @property
+    def name(self) -> str:
+        return self.table.array.key(self.slab, self.batch)
+
+    @property
+    def rows(self) -> range:
+        return self.table.rows[self.slab * self.table.slab :][: self.table.slab]
+
+    @property
+    def columns(self) -> range:
+        return self.table.columns[self.batch * self.table.batch :][: self.table.batch]
+
+    @property
+    def seconds(self) -> float:
+        middle = self.table.index(self.rows[len(self.rows) // 2])
+        return max(len(self.rows) * len(self.columns), costs.LANES) * costs.residue(middle)
+
+    def confirms(self, rows: list[int]) -> bool:
+        """Tell whether these stored rows are right, by computing them here."""
+        stored = self.residues()[[row - self.rows.start for row in rows]]
+        return bool((stored == self._evaluate(rows)).all())
+
+    def _evaluate(self, rows: Iterable[int]) -> Integers:
+        primes = [self.table.prime(column) for column in self.columns]
+        return kernel.residues([self.table.index(row) for row in rows], primes).T
+
+    def compute(self) -> bytes:
+        return self._evaluate(self.rows).tobytes()
+
+    def load(self) -> bytes | None:
+        chunk = self.table.array.read(self.slab, self.batch)
+        return None if chunk is None else chunk.tobytes()
+
+    def save(self, data: bytes) -> None:
+        self.table.array.write(self.slab, self.batch, self._shaped(data))
+
+    def residues(self) -> Integers:
+        return self._shaped(self.get())
+
+    def _shaped(self, data: bytes) -> Integers:
+        return np.frombuffer(data, np.int64).reshape(len(self.rows), len(self.columns))

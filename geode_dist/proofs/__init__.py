@@ -1,0 +1,1 @@
+"""From a recurrence to a theorem: certificates, and their checker."""

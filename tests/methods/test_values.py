@@ -1,0 +1,151 @@
+"""Jobs for values, on a real cluster and a real store."""
+
+import json
+import random
+
+import known
+import pytest
+import zarr
+from processes import chunks
+
+import geode_dist
+from geode_dist.coordinator import planner
+from geode_dist.methods.by_split import BySplit
+from geode_dist.methods.request import METHODS, from_options
+from geode_dist.numbers.primes import prime
+from geode_dist.store.files import Files
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_4d_challenge(client, method):
+    value = geode_dist.submit(dim=4, n=1000, method=method, client=client)
+    assert known.digest(value) == known.DIGESTS[4]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("first", [0, 1, 140])
+def test_ranges(client, method, first):
+    values = geode_dist.submit(dim=3, first=first, n=400, method=method, client=client)
+    assert values == geode_dist.diagonal(3, 400, first=first)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_any_index(client, method):
+    indices = [known.small_index(random.Random(seed), 3) for seed in range(4)]
+    for m in [*indices, (0, 0, 0), (4, 7, 8), (0, 3, 0, 1)]:
+        assert geode_dist.submit(index=m, method=method, client=client) == known.geode(m)
+
+
+@pytest.mark.parametrize("m", [(3000, 2000, 0, 2500), (9000,), (1500,) * 5])
+def test_a_deep_tree_of_products(client, store, monkeypatch, m):
+    monkeypatch.setattr(BySplit, "lay_out", lambda _: {"slab": 1, "leaf": 200})
+    assert geode_dist.submit(index=m, method="split", client=client) == geode_dist.geode(m)
+    assert len(list(store.glob("work/*/products/*"))) > 60
+
+
+def test_plain_zarr_reads_the_residues(client, store):
+    geode_dist.submit(dim=4, first=0, n=4, method="crt", client=client)
+    ((_, job),) = zarr.open_group(store, mode="r")["work"].groups()
+    assert job["residues"].dtype == "uint64"
+    assert job["residues"][:, 0].tolist() == [a % prime(0) for a in known.A394082]
+
+
+DAMAGE = {
+    "missing": lambda path: path.unlink(),
+    "emptied": lambda path: path.write_bytes(b""),
+    "flipped": lambda path: path.write_bytes(
+        bytes([path.read_bytes()[0] ^ 4]) + path.read_bytes()[1:]
+    ),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+def test_only_the_damaged_chunk_is_computed_again(client, store, damage):
+    options = {"dim": 3, "first": 0, "n": 500, "method": "crt", "client": client}
+    expected, before = geode_dist.submit(**options), chunks(store)
+    victim = sorted(before)[len(before) // 2]
+    for path in [victim, *store.glob("jobs/*/values/*")]:
+        damage(path)
+    assert geode_dist.submit(**options) == expected
+    assert [path for path, mark in chunks(store).items() if before[path] != mark] == [victim]
+
+
+@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "split", "n": 9000}, {"method": "recurrence", "first": 30, "n": 900}],
+    ids=str,
+)
+def test_damage_to_every_file_at_once(client, store, damage, options):
+    expected = geode_dist.submit(dim=3, **options, client=client)
+    for path in store.glob("*/*/**/*"):
+        if path.is_file():
+            damage(path)
+    assert geode_dist.submit(dim=3, **options, client=client) == expected
+
+
+def test_a_finished_job_needs_no_cluster(client, command):
+    value = geode_dist.submit(index=(50, 50, 50), method="split", client=client)
+    out, _ = command("submit", "--dim", 3, "--n", 50, "--scheduler", "tcp://127.0.0.1:1")
+    assert out == f"{value}\n"
+
+
+def test_a_stored_recurrence_is_reused(client, store):
+    geode_dist.guess(dim=3, client=client)
+    before = chunks(store)
+    geode_dist.submit(dim=3, n=300, method="recurrence", client=client)
+    (result,) = store.glob("jobs/recurrence-*/result.json")
+    assert chunks(store) == before and json.loads(result.read_text())["recurrence"]["order"] == 2
+
+
+def test_tasks_are_named_for_their_stage_and_few_are_in_flight(client):
+    def watch(dask_scheduler):
+        from distributed import SchedulerPlugin
+
+        class Watch(SchedulerPlugin):
+            most, names = 0, frozenset()
+
+            def transition(self, key, *_, **__):
+                self.most = max(self.most, len(dask_scheduler.tasks))
+                self.names |= {group.name for group in dask_scheduler.task_prefixes.values()}
+
+        dask_scheduler.add_plugin(Watch(), name="watch")
+
+    def seen(dask_scheduler):
+        plugin = dask_scheduler.plugins.pop("watch")
+        return plugin.most, plugin.names
+
+    client.run_on_scheduler(watch)
+    geode_dist.submit(dim=4, first=0, n=900, method="crt", client=client)
+    most, names = client.run_on_scheduler(seen)
+    assert most <= 15 and {"residues", "crt", "check"} <= names
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({"dim": 4, "n": 1000}, "crt"),
+        ({"dim": 5, "n": 1000}, "crt"),
+        ({"dim": 10, "n": 5000}, "crt"),
+        ({"dim": 4, "n": 10**6}, "split"),
+        ({"dim": 4, "from": 0, "n": 10**4}, "recurrence"),
+    ],
+    ids=str,
+)
+def test_auto(store, monkeypatch, options, method):
+    monkeypatch.setattr(planner, "_slowness", lambda: (1, 1))
+    machines = planner.Machines(2, 16e9, local=True)
+    assert planner.plan(from_options(options), Files.at(store), machines).name == method
+
+
+def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):
+    request = from_options({"dim": 7, "from": 0, "n": 10**5})
+    plan = planner.plan(request, Files.at(store), planner.Machines(1000, None, local=False))
+    assert plan.name == "crt"
+
+
+def test_a_job_too_large_for_memory(store):
+    machines, files = planner.Machines(2, 8e9, local=False), Files.at(store)
+    assert planner.plan(from_options({"dim": 8, "n": 10**6}), files, machines).name == "crt"
+    with pytest.raises(geode_dist.InputError, match=r"needs about \S+ GB of memory"):
+        planner.plan(from_options({"dim": 8, "n": 10**7, "method": "split"}), files, machines)

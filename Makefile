@@ -16,6 +16,7 @@ lint: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict geode_dist
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/.has-benchmark
 	$(BIN)/python -m benchmarks

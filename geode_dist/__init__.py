@@ -1,6 +1,8 @@
 """Exact Geode numbers and their recurrences. The names in `__all__` are the public interface."""
 
-from geode_dist.api import diagonal, geode, guess, hyper_catalan, submit
+from geode_dist.api.jobs import submit
+from geode_dist.api.numbers import diagonal, geode, hyper_catalan
+from geode_dist.api.recurrences import guess
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION as __version__
 

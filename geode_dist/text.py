@@ -1,9 +1,11 @@
-"""The one place where a user's file becomes text."""
+"""The one place where a user's file becomes text, and a typed number an integer."""
 
 import codecs
 import os
+import re
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from fractions import Fraction
 from pathlib import Path
 
 from geode_dist.errors import InputError
@@ -18,6 +20,23 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BLOCK = 2**20
+_POWER = re.compile(r"(\d{1,9}(?:\.\d{1,9})?)(?:e\+?(\d\d?)|(?:\^|\*\*)(\d\d?))", re.I)
+
+
+def read_number(text: str | int, what: str = "the number") -> int:
+    """Read an integer, which may be written as a power.
+
+    >>> [read_number(x) for x in ("1e6", "10^6", "10**6", "1_000_000", "2.5e3", "-7")]
+    [1000000, 1000000, 1000000, 1000000, 2500, -7]
+    """
+    with suppress(ValueError):
+        return int(text)
+    if power := _POWER.fullmatch(str(text).replace(" ", "")):
+        base, tens, exponent = power.groups()
+        x = Fraction(base) * 10 ** int(tens) if tens else Fraction(base) ** int(exponent)
+        if x.denominator == 1:
+            return int(x)
+    raise InputError(f"{what} must be an integer, as in 1000 or 1e6, not {str(text)[:40]!r}")
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:

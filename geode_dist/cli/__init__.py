@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from geode_dist.cli import jobs, numbers, recurrences
+from geode_dist.cli import jobs, numbers, proofs, recurrences
 from geode_dist.cli.terminal import say, show_messages
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION
@@ -19,14 +19,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-app.command()(jobs.submit)
-app.command()(recurrences.guess)
-for _command in (jobs.status, jobs.gather, jobs.verify, jobs.cancel, jobs.clean):
-    app.command()(_command)
-for _number in (numbers.value, numbers.hyper_catalan):  # so that -7 is an entry, and no option
-    app.command(context_settings={"ignore_unknown_options": True})(_number)
-for _other in (numbers.polynomial, recurrences.unroll, recurrences.prove, recurrences.check):
-    app.command()(_other)
+for _module in (jobs, numbers, recurrences, proofs):
+    for _command in _module.COMMANDS:
+        _takes_entries = "entries" in _command.__annotations__  # then -7 is one, and no option
+        app.command(context_settings={"ignore_unknown_options": _takes_entries})(_command)
 
 
 def _version(asked: bool) -> None:

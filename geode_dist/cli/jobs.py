@@ -35,7 +35,7 @@ def _find(store: str, job: str) -> "Job":
 def submit(
     job_file: Annotated[str | None, Argument(metavar="[JOB_FILE]", help="A job as TOML.")] = None,
     dim: opt.Dim = None,
-    n: Annotated[int | None, Option("--n", metavar="N", help="Compute G(N,...,N).")] = None,
+    n: Annotated[int | None, opt.number("--n", "N", "Compute G(N,...,N).")] = None,
     first: opt.First = None,
     index: IndexText = None,
     start: opt.Start = None,
@@ -50,6 +50,7 @@ def submit(
     workers: opt.Workers = None,
     detach: opt.Detach = False,
     dry_run: opt.DryRun = False,
+    dashboard: opt.Dashboard = False,
 ) -> None:
     """Compute exact values on a Dask cluster.
 
@@ -77,7 +78,8 @@ def submit(
         "method": method,
     }
     request = from_options(read_job_file(job_file) if job_file else {}, given)
-    reports.run(request, Where(store, scheduler, workers), detach, dry_run, None, output)
+    where = Where(store, scheduler, workers, dashboard=dashboard)
+    reports.run(request, where, detach, dry_run, None, output)
 
 
 def _described(job: "Job") -> dict[str, Any]:
@@ -208,3 +210,6 @@ def clean(job: OptionalJob = None, store: opt.StorePath = STORE) -> None:
         else:
             idle.append(one)
     say(f"Freed {quantity(opened.clean(idle))}")
+
+
+COMMANDS = (submit, status, gather, verify, cancel, clean)

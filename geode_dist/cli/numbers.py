@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from geode_dist.api import numbers
 from geode_dist.cli.output import emit
 
 Entries = Annotated[list[str], Argument(metavar="M1 M2 ...", help="The index.")]
@@ -25,10 +26,9 @@ def value(
       geode-dist value 4 7 8
       geode-dist value 1000000 1000000 1000000 1000000 --mod 1000000007
     """
-    from geode_dist import api
     from geode_dist.numbers.integers import parse
 
-    emit([str(api.geode(_joined(entries), None if mod is None else parse(mod, "the modulus")))])
+    emit([str(numbers.geode(_joined(entries), None if mod is None else parse(mod, "the modulus")))])
 
 
 def hyper_catalan(entries: Entries) -> None:
@@ -38,9 +38,8 @@ def hyper_catalan(entries: Entries) -> None:
     Example:
       geode-dist hyper-catalan 4 7 8
     """
-    from geode_dist import api
 
-    emit([str(api.hyper_catalan(_joined(entries)))])
+    emit([str(numbers.hyper_catalan(_joined(entries)))])
 
 
 def polynomial(
@@ -61,3 +60,6 @@ def polynomial(
 
     make = definition.hyper_catalan_polynomial if hyper_catalan else definition.geode_polynomial
     emit([str(make(dimension(dim), natural(degree, "the degree", most=MAX_SUM)))])
+
+
+COMMANDS = (value, hyper_catalan, polynomial)

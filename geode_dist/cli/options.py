@@ -1,20 +1,29 @@
 """Options that several commands share."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from geode_dist.defaults import STORE_VARIABLE
+from geode_dist.text import read_number
 
 RecurrenceFormat = Literal["text", "json", "maple", "mathematica", "sage", "latex"]
+
+
+def number(flag: str, metavar: str, help: str) -> Any:
+    """Return an integer option that also reads 1e6, 10^6 and 10**6."""
+    return Option(flag, metavar=metavar, help=help, parser=partial(read_number, what=flag))
+
 
 Dim = Annotated[int | None, Option("--dim", metavar="D", help="The dimension, at most 64.")]
 Start = Annotated[str | None, Option("--start", metavar="M", help="The line's index at n = 0.")]
 Step = Annotated[str | None, Option("--step", metavar="M", help="The line's step, as in 1,0,0,0.")]
-First = Annotated[int | None, Option("--from", metavar="A", help="Print terms A to N as a b-file.")]
+First = Annotated[int | None, number("--from", "A", "Print terms A to N as a b-file.")]
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write the result here.")]
 JobId = Annotated[str, Argument(metavar="JOB", help="A job's id, or the start of it.")]
+RecurrenceFile = Annotated[str, Argument(metavar="REC.json", help="From `guess --format json`.")]
 
 StorePath = Annotated[
     str,
@@ -37,3 +46,4 @@ Workers = Annotated[
 ]
 Detach = Annotated[bool, Option("--detach", help="Print the job's id, and let it run on.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print the plan, with time, memory and disk.")]
+Dashboard = Annotated[bool, Option("--dashboard", help="Serve the dashboard even for a short job.")]

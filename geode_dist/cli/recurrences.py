@@ -1,24 +1,18 @@
-"""The commands that guess, unroll, prove and check recurrences."""
+"""The commands that guess and unroll recurrences."""
 
-import json
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from geode_dist.api import recurrences
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
-from geode_dist.cli.terminal import say
 from geode_dist.defaults import STORE
-from geode_dist.errors import InputError, NoResultError
+from geode_dist.errors import InputError
 from geode_dist.text import MAX_TERMS_BYTES, read_text
 
 if TYPE_CHECKING:
-    from geode_dist.proofs.check import Theorem
-    from geode_dist.recurrences.recurrence import AnyRecurrence
-
-RecurrenceFile = Annotated[str, Argument(metavar="REC.json", help="From `guess --format json`.")]
+    pass
 
 
 def guess(
@@ -49,6 +43,7 @@ def guess(
     workers: opt.Workers = None,
     detach: opt.Detach = False,
     dry_run: opt.DryRun = False,
+    dashboard: opt.Dashboard = False,
 ) -> None:
     """Find a linear recurrence with polynomial coefficients.
 
@@ -71,30 +66,32 @@ def guess(
         request = from_options(
             sequence, {"mod": mod, "max-terms": max_terms, "max-order": max_order}
         )
-        reports.run(request, Where(store, scheduler, workers), detach, dry_run, format, output)
+        reports.run(
+            request,
+            Where(store, scheduler, workers, dashboard=dashboard),
+            detach,
+            dry_run,
+            format,
+            output,
+        )
         return
     if (dim, start, step, axis, scheduler) != (None,) * 5 or detach or dry_run:
         raise InputError(
             "--terms runs in this process on your own sequence, so it does not go with --dim, "
             "--start, --step, --axis, --scheduler, --detach or --dry-run"
         )
-    from geode_dist import api
 
     writable(output, terms)
     text = read_text(terms, MAX_TERMS_BYTES)
-    found = api.guess(text, offset=offset, mod=mod, max_terms=max_terms, max_order=max_order)
+    found = recurrences.guess(
+        text, offset=offset, mod=mod, max_terms=max_terms, max_order=max_order
+    )
     emit(found.export(format).split("\n"), output, "give --output FILE")
 
 
-def _read(path: str) -> "AnyRecurrence":
-    from geode_dist.recurrences.recurrence import from_json, load_json
-
-    return from_json(load_json(read_text(path)))
-
-
 def unroll(
-    recurrence: RecurrenceFile,
-    n: Annotated[int, Option("--n", metavar="N", help="Print the term N.")],
+    recurrence: opt.RecurrenceFile,
+    n: Annotated[int, opt.number("--n", "N", "Print the term N.")],
     first: opt.First = None,
     output: opt.Output = None,
 ) -> None:
@@ -105,13 +102,13 @@ def unroll(
       geode-dist unroll rec.json --from 0 --n 1000
     """
     from geode_dist.numbers.integers import decimal
-    from geode_dist.recurrences import unroll
+    from geode_dist.recurrences import files, unroll
     from geode_dist.recurrences.recurrence import Recurrence
 
     writable(output, recurrence)
     if first is not None and first > n:
         raise InputError("--from must not be greater than --n")
-    found = _read(recurrence)
+    found = files.read(recurrence)
     if not isinstance(found, Recurrence):
         raise InputError(
             "a symbolic recurrence has no one sequence to unroll; guess with --start and --step"
@@ -122,56 +119,4 @@ def unroll(
     emit(lines, output, "give --output FILE")
 
 
-def _statement(theorem: "Theorem") -> list[str]:
-    variables = ", ".join(theorem.variables)
-    return [
-        f"Proved: for all integers {variables} >= {theorem.valid_from},",
-        f"    {theorem.equation}",
-        f"of order {theorem.order} and degree {theorem.degree}.",
-        f"The c_j are the certificate's `coefficients`, with SHA-256 {theorem.sha256}.",
-    ]
-
-
-def prove(
-    recurrence: RecurrenceFile,
-    output: Annotated[Path, Option(metavar="CERT", help="Write the certificate here.")],
-    store: opt.StorePath = STORE,
-) -> None:
-    """Prove a recurrence of G, and write its certificate.
-
-    If the store has the recurrence, it is marked as proved there, and so in its exports.
-
-    \b
-    Example:
-      geode-dist prove rec.json --output certificate.json
-    """
-    from geode_dist.methods.request import Guess
-    from geode_dist.proofs import prove
-    from geode_dist.store import results
-    from geode_dist.store.jobs import Job, Store
-
-    writable(output, recurrence)
-    found, files = _read(recurrence), Store.at(store).files
-    certificate, theorem = prove.prove(found)
-    emit([json.dumps(certificate, separators=(",", ":"))], output)
-    job = Job(files, Guess.of(found).id)
-    if results.mark_proved(job, replace(found, valid_from=theorem.valid_from), certificate):
-        say(f"Job {job.id} is marked as proved")
-    emit(_statement(theorem))
-
-
-def check(certificate: Annotated[str, Argument(metavar="CERT", help="From `prove`.")]) -> None:
-    """Check a certificate, and state the theorem that it proves.
-
-    \b
-    Example:
-      geode-dist check certificate.json
-    """
-    from geode_dist.proofs import check
-
-    text = read_text(certificate)
-    try:
-        theorem = check.check(json.loads(text))
-    except (check.RejectedError, RecursionError, ValueError) as error:
-        raise NoResultError(f"the certificate is rejected: {error}") from None
-    emit(_statement(theorem))
+COMMANDS = (guess, unroll)

@@ -34,16 +34,21 @@ def run(
         return
     if detach and output:
         raise InputError("a detached job writes no --output; give that to `gather`")
-    try:
-        with watching() as watch:
-            job = submission.submit(request, where, detach, watch)
-    except KeyboardInterrupt:
-        say("Interrupted. Finished work is in the store: run the same command again to resume")
-        raise typer.Exit(_INTERRUPTED) from None
+    job = submitted(request, where, detach)
     if detach:
         emit([job.id])
     else:
         show(job, request, format, output)
+
+
+def submitted(request: Request, where: submission.Where, detach: bool = False) -> Job:
+    """Run a job, with its progress on standard error."""
+    try:
+        with watching() as watch:
+            return submission.submit(request, where, detach, watch)
+    except KeyboardInterrupt:
+        say("Interrupted. Finished work is in the store: run the same command again to resume")
+        raise typer.Exit(_INTERRUPTED) from None
 
 
 def checks_in_words(record: list[dict[str, Any]]) -> str:

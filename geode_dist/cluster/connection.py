@@ -12,7 +12,8 @@ from importlib.machinery import ModuleSpec
 
 import dask
 import psutil
-from distributed import Client, LocalCluster
+from distributed import Client as Client
+from distributed import LocalCluster
 
 from geode_dist.errors import InputError, NoResultError
 

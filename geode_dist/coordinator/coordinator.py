@@ -9,8 +9,6 @@ from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
 from geode_dist.cluster.run import Run
 from geode_dist.coordinator.planner import Plan
-from geode_dist.methods import guessing
-from geode_dist.methods.request import Guess
 from geode_dist.store.jobs import Store
 from geode_dist.units import quantity
 
@@ -26,8 +24,5 @@ def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
         pool.inspect()
         progress.begin(plan.estimate.work, plan.seconds)
         run = Run(pool, progress)
-        if isinstance(plan.request, Guess):
-            result = guessing.compute(run, job, plan.request)
-        else:
-            result = plan.method.compute(run)
+        result = plan.work.compute(run)
     job.finish(result | {"repairs": dict(+run.repairs)})

@@ -8,20 +8,14 @@ from functools import cache
 from gmpy2 import mpz
 
 from geode_dist.errors import InputError
-from geode_dist.methods import guessing
-from geode_dist.methods.by_crt import ByCrt
-from geode_dist.methods.by_recurrence import ByRecurrence
-from geode_dist.methods.by_split import BySplit
 from geode_dist.methods.estimate import TASK_SECONDS, Estimate
-from geode_dist.methods.method import Method
-from geode_dist.methods.request import Guess, Request
+from geode_dist.methods.kinds import Work, work
+from geode_dist.methods.request import Request
 from geode_dist.numbers import costs, kernel
 from geode_dist.numbers.primes import prime
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
-
-METHODS: dict[str, type[Method]] = {"crt": ByCrt, "recurrence": ByRecurrence, "split": BySplit}
 
 _START_SECONDS = 3.7
 """On a local cluster. One that is running already needs half of it, for imports."""
@@ -40,22 +34,18 @@ class Machines:
 
 @dataclass(frozen=True)
 class Plan:
-    request: Request
-    """With its method chosen."""
-    job: Job
-    layout: dict[str, int]
+    work: Work
     estimate: Estimate
     machines: Machines
     reason: str = ""
 
     @property
-    def method(self) -> Method:
-        assert not isinstance(self.request, Guess)
-        return METHODS[self.request.method](self.job, self.request, self.layout)
+    def job(self) -> Job:
+        return self.work.job
 
     @property
     def name(self) -> str:
-        return "guess" if isinstance(self.request, Guess) else self.request.method
+        return self.job.id.partition("-")[0]
 
     @property
     def seconds(self) -> float:
@@ -86,7 +76,7 @@ class Plan:
     def __str__(self) -> str:
         rows = {
             "job": self.job.id,
-            "computes": self.request,
+            "computes": self.work.request,
             "method": self.name + (f", {self.reason}" if self.reason else ""),
             "tasks": f"about {self.estimate.tasks:,}",
             "time": f"{duration(self.seconds)} on {self.machines.threads} worker threads",
@@ -117,22 +107,10 @@ def _slowness() -> tuple[float, float]:
     )
 
 
-def _plan(request: Request, files: Files, machines: Machines) -> Plan:
-    job = Job(files, request.id)
-    if isinstance(request, Guess):
-        return Plan(request, job, {}, guessing.estimate(request), machines)
-    kind, stored = METHODS[request.method], job.record("job")
-    layout = stored["layout"] if stored else kind.lay_out(request)
-    return Plan(request, job, layout, kind(job, request, layout).estimate(), machines)
-
-
 def plan(request: Request, files: Files, machines: Machines) -> Plan:
     """Return the plan, or raise `InputError` if no method fits in memory."""
-    requests = [request]
-    if not isinstance(request, Guess) and request.method == "auto":
-        requests = [replace(request, method=method) for method in METHODS]
-    plans = [_plan(one, files, machines) for one in requests]
-    plans = [one for one in plans if len(requests) == 1 or one.method.promising]
+    works = [work(one, files) for one in request.alternatives]
+    plans = [Plan(x, x.estimate(), machines) for x in works if len(works) == 1 or x.promising]
     fitting = [one for one in plans if one.fits]
     if not fitting:
         least = min(plans, key=lambda one: one.total_memory)

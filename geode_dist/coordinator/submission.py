@@ -5,12 +5,12 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from geode_dist.cluster.progress import Watcher
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.methods.request import METHODS, Guess, Request
+from geode_dist.methods.request import Request
 from geode_dist.numbers.index import natural
 from geode_dist.store import results
 from geode_dist.store.jobs import Job, Store
@@ -33,6 +33,7 @@ class Where:
     scheduler: str | None = None
     workers: int | None = None
     client: "Client | None" = None
+    dashboard: bool = False
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -53,9 +54,7 @@ class Where:
 
 def _candidates(request: Request, store: Store) -> list[Job]:
     """Return the jobs that would answer the request."""
-    if isinstance(request, Guess) or request.method != "auto":
-        return [Job(store.files, request.id)]
-    return [Job(store.files, replace(request, method=method).id) for method in METHODS]
+    return [Job(store.files, one.id) for one in request.alternatives]
 
 
 def dry_run(request: Request, where: Where) -> str:
@@ -101,7 +100,7 @@ def submit(
     with where.connected() as client:
         plan = launch.make_plan(request, store, client, where.workers)
         store.create()
-        plan.job.open(plan.request.options, plan.layout)
+        plan.job.open(plan.work.request.options, dict(plan.work.layout))
         log.info("Job %s: %s, in about %s", plan.job.id, request, duration(plan.seconds))
         if plan.reason:
             log.info("Method: %s, %s", plan.name, plan.reason)

@@ -12,7 +12,7 @@ from geode_dist.numbers.checks import Checker, affords_second_route
 from geode_dist.numbers.index import Index, Line, label
 from geode_dist.numbers.integers import remainder, shorten
 from geode_dist.proofs import prove
-from geode_dist.recurrences.recurrence import PureRecurrence
+from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 

@@ -23,7 +23,7 @@ from geode_dist.numbers import kernel
 from geode_dist.numbers.index import Index, Line, moved
 from geode_dist.numbers.integers import Integer
 from geode_dist.numbers.primes import fresh_primes
-from geode_dist.recurrences.recurrence import PureRecurrence
+from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.vector.iterate import Integers
 
 _NEAR, _FAR, _FAR_POINTS = 4, 5000, 16

@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass
 
 from geode_dist.numbers import costs
-from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Line, support, weight
 from geode_dist.numbers.primes import primes_needed
 
@@ -54,11 +53,3 @@ def reduction(line: Line) -> float:
 def stepping(line: Line, degree: int) -> float:
     """Return the cost of one image from the step matrix."""
     return degree * (3e-5 + 1.2e-6 * costs.state_size(line.at(1)) ** 2)
-
-
-def unrolling(line: Line, n: int) -> float:
-    """Return the cost of one step of the recurrence."""
-    expected = size(line)
-    value = expected.bits + expected.degree * math.log2(n + 2) / 2
-    evaluation = 2e-6 + expected.degree * (2e-8 + 2e-11 * value)
-    return (expected.order + 2) * (evaluation + costs.multiplication(value, bound_bits(line.at(n))))

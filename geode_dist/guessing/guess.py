@@ -13,7 +13,7 @@ from geode_dist.guessing.budget import Budget, guesses_modulo
 from geode_dist.guessing.lifting import Lift, rounds
 from geode_dist.numbers.integers import Integer
 from geode_dist.numbers.primes import fresh_primes
-from geode_dist.recurrences.recurrence import Recurrence, dense, reduced_modulo
+from geode_dist.recurrences.recurrence import Recurrence, dense
 from geode_dist.recurrences.unroll import open_terms
 
 _SKIPPED = 32
@@ -43,9 +43,7 @@ def guess_terms(
     ((-2, -4), (2, 1))
     """
     if modulus and not guesses_modulo(modulus, len(terms)):
-        reduced = reduced_modulo(guess_terms(terms, offset, budget), modulus)
-        assert isinstance(reduced, Recurrence)
-        return reduced
+        return guess_terms(terms, offset, budget).modulo(modulus)
     zeros = next((i for i, a in enumerate(terms) if a), None)
     if zeros is None:
         raise NoResultError("all the terms are zero, so they fit every recurrence and show none")

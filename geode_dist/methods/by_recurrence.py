@@ -5,6 +5,7 @@ unroll from their windows side by side, since writing digits costs more than unr
 """
 
 import logging
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,21 +15,31 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from geode_dist.cluster.pieces import LONGEST_TASK, Piece, pack, task_seconds, unpack
+from geode_dist.cluster.pieces import LONGEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.guessing import forecast
-from geode_dist.methods import guessing
 from geode_dist.methods.estimate import TASK_SECONDS, Estimate, summed
+from geode_dist.methods.guessing import Guessing
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Guess, Values
 from geode_dist.numbers import costs
 from geode_dist.numbers.definition import bound_bits
+from geode_dist.numbers.index import Line
 from geode_dist.recurrences.recurrence import Recurrence
 from geode_dist.recurrences.unroll import advance
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
+from geode_dist.store.packing import pack, unpack
 
 log = logging.getLogger(__name__)
+
+
+def _step_seconds(line: Line, n: int) -> float:
+    """Return the cost of one step of the recurrence."""
+    expected = forecast.size(line)
+    value = expected.bits + expected.degree * math.log2(n + 2) / 2
+    evaluation = 2e-6 + expected.degree * (2e-8 + 2e-11 * value)
+    return (expected.order + 2) * (evaluation + costs.multiplication(value, bound_bits(line.at(n))))
 
 
 @lru_cache(maxsize=1)
@@ -95,18 +106,19 @@ class ByRecurrence(Method):
     @staticmethod
     def lay_out(request: Values) -> dict[str, int]:
         n = request.span[-1]
-        step = forecast.unrolling(request.line, n)
+        step = _step_seconds(request.line, n)
         term = step + costs.conversion(bound_bits(request.line.at(n)))
         slab = part_length(request, task_seconds(term * len(request.span)) / term)
         return {"slab": slab, "stride": int(LONGEST_TASK / step) + 1}
 
     @property
-    def _guess(self) -> Guess:
-        return Guess(len(self.request.line.step), self.request.line)
+    def _guessing(self) -> Guessing:
+        request = Guess(len(self.request.line.step), self.request.line)
+        return Guessing(Job(self.job.files, request.id), request)
 
     @property
     def _source(self) -> Job:
-        return Job(self.job.files, self._guess.id)
+        return self._guessing.job
 
     @property
     def recurrence(self) -> Recurrence:
@@ -114,14 +126,14 @@ class ByRecurrence(Method):
 
     @property
     def promising(self) -> bool:
-        return bool(self._source.record("result")) or guessing.within_budget(self._guess)
+        return bool(self._source.record("result")) or self._guessing.promising
 
     def compute(self, run: Run) -> dict[str, Any]:
         source = self._source
         if not results.intact(source):
-            source.open(self._guess.options)
+            source.open(self._guessing.request.options)
             run.progress.adopt(source)
-            source.finish(guessing.compute(run, source, self._guess))
+            source.finish(self._guessing.compute(run))
             run.progress.expect(self._unrolling().work)
         recurrence = results.recurrence(source)
         used = {"order": recurrence.order, "degree": recurrence.degree, "status": recurrence.status}
@@ -137,7 +149,7 @@ class ByRecurrence(Method):
         return islice(Window(self, part.span[0]).following(), before, before + len(part.span))
 
     def finishing(self, n: int) -> float:
-        return forecast.unrolling(self.request.line, n)
+        return _step_seconds(self.request.line, n)
 
     def _unrolling(self) -> Estimate:
         span, layout, size = self.request.span, self.layout, forecast.size(self.request.line)
@@ -158,4 +170,4 @@ class ByRecurrence(Method):
     def estimate(self) -> Estimate:
         if self._source.record("result"):
             return self._unrolling()
-        return guessing.estimate(self._guess).then(self._unrolling())
+        return self._guessing.estimate().then(self._unrolling())

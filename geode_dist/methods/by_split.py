@@ -13,15 +13,16 @@ from functools import lru_cache
 import gmpy2
 from gmpy2 import mpz
 
-from geode_dist.cluster.pieces import SHORTEST_TASK, Piece, pack, task_seconds, unpack
+from geode_dist.cluster.pieces import SHORTEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Values
-from geode_dist.numbers import costs
+from geode_dist.numbers import costs, split_costs
 from geode_dist.numbers.index import Index
 from geode_dist.numbers.splitting import PLAIN_STEPS, Product, Splitting, split
 from geode_dist.store.jobs import Job
+from geode_dist.store.packing import pack, unpack
 
 _LEAVES = 48
 _LONGEST_LEAF = 20.0
@@ -111,7 +112,7 @@ class Block(Piece):
     @property
     def seconds(self) -> float:
         node = self.node
-        cost = costs.merge if node.children else costs.product
+        cost = split_costs.merge if node.children else split_costs.product
         return cost(node.m, node.lo, node.hi) * len(self.rows) / len(node.rows)
 
     def compute(self) -> bytes:
@@ -129,12 +130,12 @@ class BySplit(Method):
     @staticmethod
     def lay_out(request: Values) -> dict[str, int]:
         m = request.line.at(request.span[-1])
-        one = costs.by_splitting(m)
+        one = split_costs.by_splitting(m)
         seconds = min(max(one * len(request.span) / _LEAVES, SHORTEST_TASK), _LONGEST_LEAF)
         leaf = max(sum(m), PLAIN_STEPS)
         if one > seconds:
             while leaf > 2 * PLAIN_STEPS and (
-                leaf + 2 > sum(m) or costs.product(m, 2, 2 + leaf) > seconds
+                leaf + 2 > sum(m) or split_costs.product(m, 2, 2 + leaf) > seconds
             ):
                 leaf = leaf * 3 // 4
         terms = task_seconds(one * len(request.span)) / (one + 1e-4)
@@ -161,7 +162,7 @@ class BySplit(Method):
 
     def finishing(self, n: int) -> float:
         root = self._root(n)
-        tree = 0 if root.children else costs.by_splitting(root.m)
+        tree = 0 if root.children else split_costs.by_splitting(root.m)
         return tree + 12 * costs.multiplication(self.bits(n))
 
     def estimate(self) -> Estimate:
@@ -172,14 +173,19 @@ class BySplit(Method):
         size, leaves = costs.state_size(m), summed(lambda n: sum(line.at(n)) / leaf, span) * 1.4
         height = math.log2(sum(m) / leaf + 1)
         # The largest square node has an eighth of the steps.
-        largest = size**2 * costs.entry_bits(m, max(sum(m) // 8, 1)) / 8
+        largest = size**2 * split_costs.entry_bits(m, max(sum(m) // 8, 1)) / 8
         tree = Estimate(
             integer=summed(
-                lambda n: costs.by_splitting(line.at(n)) * (sum(line.at(n)) > leaf), span
+                lambda n: split_costs.by_splitting(line.at(n)) * (sum(line.at(n)) > leaf), span
             ),
-            serial=costs.merge(m, 1, sum(m) + 1),
+            serial=split_costs.merge(m, 1, sum(m) + 1),
             tasks=int(leaves * (1 + height / 2)),
             task_bytes=2 * largest + 3 * self.bits(span[-1]),
-            disk_bytes=leaves / 1.4 * size**2 * costs.entry_bits(m, leaf) / 8 * (0.5 + height / 2),
+            disk_bytes=leaves
+            / 1.4
+            * size**2
+            * split_costs.entry_bits(m, leaf)
+            / 8
+            * (0.5 + height / 2),
         )
         return tree.then(self.output())

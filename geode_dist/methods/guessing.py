@@ -4,7 +4,7 @@ import logging
 import random
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -24,7 +24,7 @@ from geode_dist.numbers import costs
 from geode_dist.numbers.index import Line
 from geode_dist.numbers.primes import prime
 from geode_dist.proofs.reduction import IrreducibleError
-from geode_dist.recurrences.recurrence import AnyRecurrence, reduced_modulo
+from geode_dist.recurrences.files import AnyRecurrence
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 
@@ -189,7 +189,7 @@ def compute(run: Run, job: Job, request: Guess) -> dict[str, Any]:
         )
         whole = Job(job.files, replace(request, modulus=None).id)
         known = results.intact(whole) and results.recurrence(whole)
-        recurrence = reduced_modulo(known or _recurrence(run, job, request, None), request.modulus)
+        recurrence = (known or _recurrence(run, job, request, None)).modulo(request.modulus)
     job.write("recurrence", recurrence.to_json())
     return {"order": recurrence.order, "degree": recurrence.degree}
 
@@ -219,3 +219,20 @@ def estimate(request: Guess) -> Estimate:
     return searching.then(_imaging(request, finding, primes)[1]).then(
         Estimate(0, lifting, lifting, coordinator_bytes=70 * entries, disk_bytes=20 * entries)
     )
+
+
+@dataclass(frozen=True)
+class Guessing:
+    job: Job
+    request: Guess
+    layout: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def promising(self) -> bool:
+        return within_budget(self.request)
+
+    def estimate(self) -> Estimate:
+        return estimate(self.request)
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        return compute(run, self.job, self.request)

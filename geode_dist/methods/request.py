@@ -6,13 +6,14 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from geode_dist.errors import InputError
 from geode_dist.guessing.budget import Budget, prime_modulus
 from geode_dist.numbers.index import Line, as_index, dimension, label, natural
-from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence
+from geode_dist.recurrences.files import AnyRecurrence
+from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.text import read_text
 
 FORMAT = 1
@@ -48,6 +49,11 @@ class Values:
     @property
     def id(self) -> str:
         return _identity(self.method, self._what)
+
+    @property
+    def alternatives(self) -> "list[Values]":
+        """The requests, each of one job, whose result would answer this one."""
+        return [replace(self, method=x) for x in METHODS if self.method in ("auto", x)]
 
     @property
     def options(self) -> dict[str, Any]:
@@ -88,6 +94,10 @@ class Guess:
     def id(self) -> str:
         """The budget is left out, so that a search with a larger one goes on from the last."""
         return _identity("guess", self._what)
+
+    @property
+    def alternatives(self) -> "list[Guess]":
+        return [self]
 
     @property
     def options(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import gmpy2
 from gmpy2 import mpz
 
 from geode_dist.errors import InputError
-from geode_dist.numbers import costs
+from geode_dist.numbers import costs, split_costs
 from geode_dist.numbers.definition import bound_bits, closed_form
 from geode_dist.numbers.index import Index, Line, support
 from geode_dist.numbers.primes import prime, primes_needed
@@ -38,7 +38,7 @@ def geode(m: Index) -> mpz:
     """
     if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
-    if costs.by_splitting(m) < costs.by_residues(m) + costs.compilation(m) + _IMPORT_SECONDS:
+    if split_costs.by_splitting(m) < costs.by_residues(m) + costs.compilation(m) + _IMPORT_SECONDS:
         steps = Splitting(m)
         return steps.value(steps.product(1, steps.end))
     return by_residues([m])[0]
@@ -50,7 +50,7 @@ def along(line: Line, span: range) -> Iterator[mpz]:
     for start in range(0, len(span), _TERMS_AT_ONCE):
         indices = line.over(span[start : start + _TERMS_AT_ONCE])
         last = indices[-1]
-        if len(indices) > 1 and costs.by_residues(last) < 2 * costs.by_splitting(last):
+        if len(indices) > 1 and costs.by_residues(last) < 2 * split_costs.by_splitting(last):
             yield from by_residues(indices)
         else:
             yield from map(geode, indices)

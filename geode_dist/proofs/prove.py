@@ -6,7 +6,8 @@ from geode_dist.errors import InputError, NoResultError
 from geode_dist.numbers.integers import decimal
 from geode_dist.proofs import check
 from geode_dist.proofs.reduction import Reductions
-from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence
+from geode_dist.recurrences.files import AnyRecurrence
+from geode_dist.recurrences.pure import PureRecurrence
 
 _FIXED_ENTRIES = (
     ". It may still be true: with an entry fixed at a number, G has shorter recurrences that rest "

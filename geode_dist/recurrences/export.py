@@ -2,16 +2,52 @@
 
 import json
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import Index
 from geode_dist.numbers.integers import decimal
-from geode_dist.recurrences.growth import describe_growth
-from geode_dist.recurrences.recurrence import AnyRecurrence, PureRecurrence, Recurrence
 
 _SHOWN_CHARACTERS = 700
 _LATEX_COLUMNS = 70
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The function that a recurrence is about."""
+
+    symbol: str
+    axis: int
+    """The argument that is shifted, counted from 1."""
+    terms: Mapping[int, int] = field(default_factory=dict)
+    growth: Callable[[], str | None] = lambda: None
+
+
+class Exportable(Protocol):
+    """What an export reads of a recurrence."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def order(self) -> int: ...
+    @property
+    def degree(self) -> int: ...
+    @property
+    def valid_from(self) -> int: ...
+    @property
+    def modulus(self) -> int | None: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def evidence(self) -> Mapping[str, Any]: ...
+    @property
+    def variables(self) -> list[str]: ...
+    @property
+    def sparse(self) -> list[Mapping[Index, int]]: ...
+    @property
+    def unknown(self) -> Unknown: ...
+    def to_json(self) -> dict[str, Any]: ...
 
 
 def _summands(
@@ -31,14 +67,14 @@ def _summands(
     return summands or ["0"]
 
 
-def _term(recurrence: AnyRecurrence, j: int, variables: list[str], brackets: str = "()") -> str:
+def _term(recurrence: Exportable, j: int, variables: list[str], brackets: str = "()") -> str:
     """Return a(n+j), or G with j added on the axis."""
-    name, axis = ("G", recurrence.axis) if isinstance(recurrence, PureRecurrence) else ("a", 1)
+    name, axis = recurrence.unknown.symbol, recurrence.unknown.axis
     arguments = (f"{v}+{j}" if j and i == axis else v for i, v in enumerate(variables, 1))
     return f"{name}{brackets[0]}{','.join(arguments)}{brackets[1]}"
 
 
-def _left_side(recurrence: AnyRecurrence, brackets: str = "()") -> str:
+def _left_side(recurrence: Exportable, brackets: str = "()") -> str:
     variables = recurrence.variables
     return " +\n  ".join(
         f"({' '.join(_summands(c, variables))})*{_term(recurrence, j, variables, brackets)}"
@@ -47,21 +83,20 @@ def _left_side(recurrence: AnyRecurrence, brackets: str = "()") -> str:
     )
 
 
-def _terms(recurrence: AnyRecurrence) -> list[tuple[int, str]]:
-    known = recurrence.terms if isinstance(recurrence, Recurrence) else {}
-    return [(n, decimal(value)) for n, value in sorted(known.items())]
+def _terms(recurrence: Exportable) -> list[tuple[int, str]]:
+    return [(n, decimal(value)) for n, value in sorted(recurrence.unknown.terms.items())]
 
 
-def _range(recurrence: AnyRecurrence) -> str:
+def _range(recurrence: Exportable) -> str:
     modulo = f", modulo {recurrence.modulus}" if recurrence.modulus else ""
     return f"{', '.join(recurrence.variables)} >= {recurrence.valid_from}{modulo}"
 
 
-def _sizes(recurrence: AnyRecurrence) -> str:
+def _sizes(recurrence: Exportable) -> str:
     return f"{recurrence.name}: order {recurrence.order}, degree {recurrence.degree}"
 
 
-def _headline(recurrence: AnyRecurrence) -> str:
+def _headline(recurrence: Exportable) -> str:
     return f"{_sizes(recurrence)}, {recurrence.status}, for {_range(recurrence)}"
 
 
@@ -85,7 +120,7 @@ def _evidence(evidence: Mapping[str, Any]) -> str:
     return "; ".join(parts)
 
 
-def _text(recurrence: AnyRecurrence) -> str:
+def _text(recurrence: Exportable) -> str:
     equation = f"{_left_side(recurrence)} = 0".replace("\n", "\n" + " " * 10)
     if len(equation) > _SHOWN_CHARACTERS:
         bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
@@ -95,23 +130,23 @@ def _text(recurrence: AnyRecurrence) -> str:
         "status": recurrence.status,
         "valid for": _range(recurrence),
         "evidence": _evidence(recurrence.evidence),
-        "growth": describe_growth(recurrence) if isinstance(recurrence, Recurrence) else None,
+        "growth": recurrence.unknown.growth(),
         "equation": equation,
     }
     return "\n".join(f"{key:<11} {value}" for key, value in rows.items() if value)
 
 
-def _json(recurrence: AnyRecurrence) -> str:
+def _json(recurrence: Exportable) -> str:
     entries = (f" {json.dumps(key)}: {json.dumps(x)}" for key, x in recurrence.to_json().items())
     return "{\n" + ",\n".join(entries) + "\n}"
 
 
-def _maple(recurrence: AnyRecurrence) -> str:
+def _maple(recurrence: Exportable) -> str:
     equations = [f"{_left_side(recurrence)} = 0", *(f"a({n}) = {x}" for n, x in _terms(recurrence))]
     return f"# {_headline(recurrence)}\nrec := {{" + ",\n  ".join(equations) + "}:"
 
 
-def _mathematica(recurrence: AnyRecurrence) -> str:
+def _mathematica(recurrence: Exportable) -> str:
     equations = [
         f"{_left_side(recurrence, '[]')} == 0",
         *(f"a[{n}] == {x}" for n, x in _terms(recurrence)),
@@ -119,17 +154,17 @@ def _mathematica(recurrence: AnyRecurrence) -> str:
     return f"(* {_headline(recurrence)} *)\nrec = {{" + ",\n  ".join(equations) + "};"
 
 
-def _sage(recurrence: AnyRecurrence) -> str:
+def _sage(recurrence: Exportable) -> str:
     """Coefficients go in as lists, since Python cannot compile a sum of thousands of terms."""
     variables = recurrence.variables
-    if isinstance(recurrence, PureRecurrence):
-        shift = f"Sm{recurrence.axis}"
+    shift = f"S{variables[recurrence.unknown.axis - 1]}"
+    if variables != ["n"]:
         cs = [
             "{" + ", ".join(f"{e}: {decimal(x)}" for e, x in c.items()) + "}"
-            for c in recurrence.coefficients
+            for c in recurrence.sparse
         ]
     else:
-        shift, cs = "Sn", [f"[{', '.join(map(decimal, c))}]" for c in recurrence.coefficients]
+        cs = [f"[{', '.join(c)}]" for c in recurrence.to_json()["coefficients"]]
     base = f"GF({recurrence.modulus})" if recurrence.modulus else "ZZ"
     lines = [
         f"# {_headline(recurrence)}",
@@ -143,7 +178,7 @@ def _sage(recurrence: AnyRecurrence) -> str:
     return "\n".join(lines)
 
 
-def _latex(recurrence: AnyRecurrence) -> str:
+def _latex(recurrence: Exportable) -> str:
     variables = [v if v == "n" else f"m_{{{v[1:]}}}" for v in recurrence.variables]
     total = " + ".join(
         f"c_{{{j}}}\\,{_term(recurrence, j, variables)}" for j in range(recurrence.order + 1)
@@ -160,7 +195,7 @@ def _latex(recurrence: AnyRecurrence) -> str:
     )
 
 
-_WRITERS: dict[str, Callable[[AnyRecurrence], str]] = {
+_WRITERS: dict[str, Callable[[Exportable], str]] = {
     "text": _text,
     "json": _json,
     "maple": _maple,
@@ -170,7 +205,7 @@ _WRITERS: dict[str, Callable[[AnyRecurrence], str]] = {
 }
 
 
-def export(recurrence: AnyRecurrence, format: str) -> str:
+def export(recurrence: Exportable, format: str) -> str:
     if format not in _WRITERS:
         raise InputError(f"the format must be one of {', '.join(_WRITERS)}, not {format!r}")
     return _WRITERS[format](recurrence)

@@ -1,19 +1,22 @@
 """The growth n!^κ·λ^n·n^α of a recurrence's dominant solution, where it is determined."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from flint import acb, fmpq, fmpz, fmpz_poly
 
 from geode_dist.numbers.index import Index, weight
-from geode_dist.recurrences.recurrence import Recurrence
 
 
-def describe_growth(recurrence: Recurrence) -> str | None:
-    """Return the growth in words, or None unless one simple real root dominates."""
-    cs, order = [fmpz_poly(list(c)) for c in recurrence.coefficients], recurrence.order
+def describe_growth(coefficients: Sequence[Sequence[int]], step: Index | None) -> str | None:
+    """Return the growth in words, or None unless one simple real root dominates.
+
+    `step` is that of the line, if the sequence is G on one.
+    """
+    cs, order = [fmpz_poly(list(c)) for c in coefficients], len(coefficients) - 1
     slopes = [fmpq(c.degree() - cs[-1].degree(), order - j) for j, c in enumerate(cs[:-1]) if c]
-    if recurrence.modulus or not slopes or max(slopes).q != 1:
+    if not slopes or max(slopes).q != 1:
         return None
     # For b(n) = a(n)/n!^κ the leading coefficient has the highest degree. Take the top two powers.
     kappa = int(max(slopes))
@@ -36,7 +39,7 @@ def describe_growth(recurrence: Recurrence) -> str | None:
     rate_text, alpha_text = root.real.str(12, radius=False), str(alpha)
     if isinstance(rate, fmpq):
         rate_text = str(rate) if rate.q == 1 else f"{rate} ≈ {rate_text}"
-        if recurrence.line and (form := _closed_form(recurrence.line.step, rate)):
+        if step and (form := _closed_form(step, rate)):
             rate_text = f"{form} = {rate_text}"
     else:
         alpha_text = f"{round(float(alpha), 10) + 0.0:g}"

@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from geode_dist.errors import NoResultError
 from geode_dist.numbers.integers import decimal
-from geode_dist.recurrences.recurrence import AnyRecurrence, from_json
+from geode_dist.recurrences.files import AnyRecurrence, from_json
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import DamagedError, Job
 

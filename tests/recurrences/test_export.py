@@ -8,7 +8,7 @@ import known
 import pytest
 
 from geode_dist import InputError, guess
-from geode_dist.recurrences.recurrence import from_json
+from geode_dist.recurrences.files import from_json
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(20)]
 

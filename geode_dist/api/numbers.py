@@ -1,0 +1,61 @@
+"""G and C, computed in this process."""
+
+from typing import TYPE_CHECKING, SupportsIndex, overload
+
+from geode_dist.api import Entries
+
+if TYPE_CHECKING:
+    pass
+
+
+def geode(index: Entries, mod: SupportsIndex | None = None) -> int:
+    """Return G at an index, or its remainder modulo any positive integer, in this process.
+
+    >>> geode((4, 7, 8))
+    11258614474275030033600
+    >>> geode([10**5] * 4, mod=10**9 + 7)
+    923620150
+    """
+    from geode_dist.numbers import exact
+    from geode_dist.numbers.index import as_index, natural
+    from geode_dist.numbers.integers import Integer
+
+    m = as_index(index)
+    return Integer(
+        exact.geode(m) if mod is None else exact.geode_modulo(m, natural(mod, "the modulus", 1))
+    )
+
+
+def hyper_catalan(index: Entries) -> int:
+    """Return the hyper-Catalan number C at an index.
+
+    >>> hyper_catalan((2, 1))
+    21
+    """
+    from geode_dist.numbers import definition, exact
+    from geode_dist.numbers.index import as_index
+    from geode_dist.numbers.integers import Integer
+
+    return Integer(definition.hyper_catalan(exact.within_reach(as_index(index))))
+
+
+@overload
+def diagonal(dim: SupportsIndex, n: SupportsIndex) -> int: ...
+@overload
+def diagonal(dim: SupportsIndex, n: SupportsIndex, *, first: SupportsIndex) -> list[int]: ...
+def diagonal(
+    dim: SupportsIndex, n: SupportsIndex, *, first: SupportsIndex | None = None
+) -> int | list[int]:
+    """Return G(n, …, n), or the list of the terms from `first` to n, in this process.
+
+    >>> diagonal(3, 2), diagonal(4, 2, first=0)
+    (669123, [1, 12344, 2408941884])
+    """
+    from geode_dist.methods.request import Values, from_options
+    from geode_dist.numbers import exact
+    from geode_dist.numbers.integers import Integer
+
+    request = from_options({"dim": dim, "n": n, "from": first})
+    assert isinstance(request, Values)
+    values: list[int] = list(map(Integer, exact.along(request.line, request.span)))
+    return values if request.listed else values[0]

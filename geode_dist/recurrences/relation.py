@@ -1,0 +1,85 @@
+"""What the two kinds of recurrence share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from geode_dist.errors import NoResultError
+from geode_dist.numbers.index import Index
+from geode_dist.numbers.integers import Integer, parse
+from geode_dist.recurrences.export import Unknown, export
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Relation(ABC):
+    valid_from: int = 0
+    modulus: int | None = None
+    """The prime that the recurrence is taken modulo, if any."""
+    status: str = "guessed"
+    """`proved` once a certificate has been checked. A file's own claim is never read."""
+    evidence: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    @abstractmethod
+    def order(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def degree(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The sequence, such as `G(n,n,n)`."""
+
+    @property
+    @abstractmethod
+    def variables(self) -> list[str]: ...
+
+    @property
+    @abstractmethod
+    def sparse(self) -> list[Mapping[Index, int]]:
+        """Each c_j, as a map from exponents to coefficients."""
+
+    @property
+    @abstractmethod
+    def unknown(self) -> Unknown: ...
+
+    @abstractmethod
+    def modulo(self, p: int) -> Self:
+        """Return the recurrence modulo p, with a monic last coefficient."""
+
+    @abstractmethod
+    def _body(self) -> dict[str, Any]: ...
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the recurrence file's content."""
+        head = {"format": FORMAT, "order": self.order, "degree": self.degree}
+        modulus = {} if self.modulus is None else {"modulus": self.modulus}
+        claims = {"valid_from": self.valid_from, "status": self.status, **modulus}
+        return head | claims | {"evidence": dict(self.evidence)} | self._body()
+
+    def export(self, format: str = "text") -> str:
+        """Return the recurrence as `text`, `json`, `maple`, `mathematica`, `sage` or `latex`."""
+        return export(self, format)
+
+    def __str__(self) -> str:
+        return self.export()
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.status} recurrence for {self.name}: order {self.order}, degree {self.degree}>"
+        )
+
+
+def inverse_of_leading(leading: int, p: int) -> int:
+    if not leading:
+        raise NoResultError(f"{p} is an unlucky prime: it divides the leading coefficient")
+    return pow(leading, -1, p)
+
+
+def read_integer(x: Any, what: str = "a coefficient") -> int:
+    return Integer(parse(x if isinstance(x, str) else repr(x), what))

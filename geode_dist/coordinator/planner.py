@@ -7,8 +7,9 @@ from functools import cache
 
 from gmpy2 import mpz
 
+from geode_dist import rates
 from geode_dist.errors import InputError
-from geode_dist.methods.estimate import TASK_SECONDS, Estimate
+from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.kinds import Work, work
 from geode_dist.methods.request import Request
 from geode_dist.numbers import costs, kernel
@@ -17,10 +18,6 @@ from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
 
-_START_SECONDS = 3.7
-"""On a local cluster. One that is running already needs half of it, for imports."""
-_PROCESS_BYTES = 185e6
-_TASKS_PER_SECOND = 150
 _WORTH_MEASURING = 3.0
 
 
@@ -53,20 +50,20 @@ class Plan:
         vector, integer = _slowness() if estimate.work > _WORTH_MEASURING else (1, 1)
         shared = vector * estimate.vector + integer * (estimate.integer - estimate.serial)
         threads = max(1, min(self.machines.threads, estimate.tasks))
-        feeding = estimate.tasks / _TASKS_PER_SECOND
-        shared = max(feeding, (shared + estimate.tasks * TASK_SECONDS) / threads)
-        start = _START_SECONDS if self.machines.local else _START_SECONDS / 2
+        feeding = estimate.tasks / rates.TASKS_PER_SECOND
+        shared = max(feeding, (shared + estimate.tasks * rates.TASK) / threads)
+        start = rates.START + rates.PROCESS_START * self.machines.local
         return integer * (start + estimate.serial) + shared
 
     @property
     def memory(self) -> float:
         """The peak of the largest process."""
-        return _PROCESS_BYTES + max(self.estimate.task_bytes, self.estimate.coordinator_bytes)
+        return rates.PROCESS_BYTES + max(self.estimate.task_bytes, self.estimate.coordinator_bytes)
 
     @property
     def total_memory(self) -> float:
-        workers = self.machines.threads * (_PROCESS_BYTES + self.estimate.task_bytes)
-        return workers + _PROCESS_BYTES + self.estimate.coordinator_bytes
+        workers = self.machines.threads * (rates.PROCESS_BYTES + self.estimate.task_bytes)
+        return workers + rates.PROCESS_BYTES + self.estimate.coordinator_bytes
 
     @property
     def fits(self) -> bool:

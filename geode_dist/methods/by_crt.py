@@ -1,11 +1,13 @@
 """Method `crt`: a residue table with enough primes for the bound, and Chinese remaindering."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
 from gmpy2 import mpz
 
+from geode_dist import rates
 from geode_dist.cluster.pieces import task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.methods.estimate import Estimate, summed
@@ -19,6 +21,10 @@ from geode_dist.numbers.primes import prime, primes_needed
 
 _BATCHES = 8
 """A range has at least this many batches, so that its shorter terms can do with fewer primes."""
+
+_RESIDUE_BYTES = 8
+_OBJECTS = 8
+"""Short integers that are alive at once for a lane of the kernel, or for a prime of the tree."""
 
 
 def _primes(request: Values, span: range) -> int:
@@ -77,20 +83,24 @@ class ByCrt(Method):
     def finishing(self, n: int) -> float:
         bits = self.bits(n)
         tree = costs.product_tree(bits) / self.layout["slab"]
-        return costs.remaindering(bits) + tree + 1.5e-3 * primes_needed(bits) / self._lanes
+        return costs.remaindering(bits) + tree + rates.CHUNK * primes_needed(bits) / self._lanes
 
     @property
     def _lanes(self) -> int:
         return self.layout["slab"] * self.layout["batch"]
 
     def estimate(self) -> Estimate:
-        span, batch = self.request.span, self.layout["batch"]
+        span, batch, primes = self.request.span, self.layout["batch"], self.layout["primes"]
         exact = summed(lambda n: _primes(self.request, range(n, n + 1)), span)
-        entries = min(exact + len(span) * batch / 2, len(span) * self.layout["primes"])
+        entries = min(exact + len(span) * batch / 2, len(span) * primes)  # whole batches
+        rows = _RESIDUE_BYTES * self.layout["slab"] * primes
+        # Each level of the tree is as long as the value, and so is each level of the cofactors.
+        tree = primes * (2 * _RESIDUE_BYTES * math.log2(primes + 1) + _OBJECTS * rates.OBJECT_BYTES)
+        lanes = self._lanes * _OBJECTS * rates.OBJECT_BYTES
         table = Estimate(
             vector=_kernel_seconds(self.request) * entries / exact,
             tasks=int(entries / self._lanes) + 1,
-            task_bytes=self.layout["primes"] * (16 * self.layout["slab"] + 700) + 400 * self._lanes,
-            disk_bytes=8 * entries,
+            task_bytes=2 * rows + tree + lanes,
+            disk_bytes=_RESIDUE_BYTES * entries,
         )
         return table.then(self.output())

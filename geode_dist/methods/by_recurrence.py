@@ -15,10 +15,11 @@ from typing import Any
 
 from gmpy2 import mpz
 
+from geode_dist import rates
 from geode_dist.cluster.pieces import LONGEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.guessing import forecast
-from geode_dist.methods.estimate import TASK_SECONDS, Estimate, summed
+from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.guessing import Guessing
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Guess, Values
@@ -33,13 +34,19 @@ from geode_dist.store.packing import pack, unpack
 
 log = logging.getLogger(__name__)
 
+_CALLS = 20
+"""Operations in Python for each coefficient of a step."""
+_COPIES = 8
+"""A recurrence or a window is in memory this often while it is read: as bytes, text and numbers."""
+
 
 def _step_seconds(line: Line, n: int) -> float:
     """Return the cost of one step of the recurrence."""
     expected = forecast.size(line)
-    value = expected.bits + expected.degree * math.log2(n + 2) / 2
-    evaluation = 2e-6 + expected.degree * (2e-8 + 2e-11 * value)
-    return (expected.order + 2) * (evaluation + costs.multiplication(value, bound_bits(line.at(n))))
+    length = expected.bits + expected.degree * math.log2(n + 2) / 2  # of c_j(n), on average
+    horner = expected.degree * (costs.multiplication(length, 1) - rates.CALL) + _CALLS * rates.CALL
+    product = costs.multiplication(length, bound_bits(line.at(n)))
+    return (expected.order + 2) * (horner + product)  # the division counts twice
 
 
 @lru_cache(maxsize=1)
@@ -155,14 +162,16 @@ class ByRecurrence(Method):
         span, layout, size = self.request.span, self.layout, forecast.size(self.request.line)
         windows = self.part_count + span[0] // layout["stride"]
         seconds = summed(self.finishing, range(span[-1] + 1 - layout["slab"]))
-        seconds += windows * TASK_SECONDS + 2e-7 * size.bytes  # the last is reading the recurrence
+        seconds += (
+            windows * rates.TASK + 2 * size.bytes * rates.CALL
+        )  # the recurrence is read twice
         window = size.order * self.bits(span[-1]) / 8
         chain = Estimate(
             integer=seconds,
             serial=seconds,
             tasks=windows,
-            task_bytes=6 * window + 8 * size.bytes,
-            coordinator_bytes=8 * size.bytes,
+            task_bytes=_COPIES * (window + size.bytes),
+            coordinator_bytes=_COPIES * size.bytes,
             disk_bytes=windows * window / 2,
         )
         return chain.then(self.output())

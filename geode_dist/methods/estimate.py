@@ -1,10 +1,7 @@
-"""What a job needs, on the reference machine of `numbers/costs.py`."""
+"""What a job needs, on the reference machine of `rates.py`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-
-TASK_SECONDS = 0.01
-"""The round trip of one task, with its write to the store."""
 
 
 @dataclass(frozen=True)

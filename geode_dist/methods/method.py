@@ -1,5 +1,6 @@
 """What the three methods share: the result is cut into parts, and each part is checked."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -74,6 +75,7 @@ class Method(ABC):
         """Return the estimate for writing the parts and checking them."""
         line, span = self.request.line, self.request.span
         seconds = summed(lambda n: self.finishing(n) + costs.conversion(self.bits(n)), span)
+        # Each term on two fresh primes. Each of the three checks fills a block and is compiled.
         checks = 2 * summed(lambda n: costs.residue(line.at(n)), span)
         checks += 3 * (
             costs.LANES * costs.residue(line.at(span[-1])) + costs.compilation(line.at(1))
@@ -83,7 +85,7 @@ class Method(ABC):
             serial=seconds / self.part_count + checks,
             tasks=2 * self.part_count,
             task_bytes=2 * self.layout["slab"] * self.bits(span[-1]),
-            disk_bytes=summed(lambda n: 0.302 * self.bits(n) + 8, span),
+            disk_bytes=summed(lambda n: self.bits(n) * math.log10(2) + len(f"{n} \n"), span),
         )
 
     def compute(self, run: Run) -> dict[str, Any]:

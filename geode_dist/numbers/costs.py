@@ -1,11 +1,11 @@
-"""What the arithmetic costs, in seconds of one core of the reference machine.
+"""What the kernel and long integers cost, in seconds of one core: counts times the `rates`.
 
-The reference is an AMD EPYC (Zen 4) with AVX-512. The benchmark sets these formulas beside real
-times. They depend on the request alone, so two coordinators cut a job into the same chunks.
+They depend on the request alone, so two coordinators cut a job into the same chunks.
 """
 
 import math
 
+from geode_dist import rates
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Index, support
 from geode_dist.numbers.primes import primes_needed
@@ -15,6 +15,8 @@ LANES = 16
 """The kernel takes as long for one lane as for this many."""
 
 _INLINE_PRODUCTS = 1100
+"""A step with more has too many operations for `vector/iterate.py` to compile it whole."""
+_WORD_BITS = 64
 
 
 def state_size(m: Index) -> int:
@@ -22,41 +24,46 @@ def state_size(m: Index) -> int:
 
 
 def _products(m: Index) -> int:
+    """Count a step's modular products: one a state entry, and those by the entries of m."""
     k = len(support(m))
     return state_size(m) + len(set(m) - {0}) * (k + 1) // 2 + k
 
 
 def compilation(m: Index) -> float:
-    products = _products(m)
-    return 0.02 + products * 3e-4
+    return rates.COMPILATION + _products(m) * rates.COMPILED_PRODUCT
 
 
 def residue(m: Index) -> float:
     """Return the cost of G(m) modulo one prime, with all lanes in use."""
     products = _products(m)
-    inline = 0.25e-9 * max(1, products / 14) ** 0.37  # a larger state spills from the registers
-    return 3e-6 + sum(m) * products * (inline if products < _INLINE_PRODUCTS else 5e-9)
+    inline = rates.LANE_PRODUCT * math.pow(max(1, products / rates.REGISTER_PRODUCTS), rates.SPILL)
+    each = inline if products < _INLINE_PRODUCTS else rates.TABLE_PRODUCT
+    return rates.LANE + sum(m) * products * each
 
 
 def multiplication(bits: float, other: float | None = None) -> float:
-    """Return the cost of one product of integers in GMP."""
-    short, long = sorted((bits + 64, (other or bits) + 64))
-    return 1e-7 + long * min(1.6e-13 * short, 2.5e-11 * short**0.4, 1e-11 * math.log2(short) ** 2)
+    """Return the cost of one product of integers in GMP, by the best of its three algorithms."""
+    short, long = sorted((bits + _WORD_BITS, (other or bits) + _WORD_BITS))
+    return rates.CALL + long * min(
+        rates.SCHOOLBOOK * short,
+        rates.TOOM * math.pow(short, 0.4),
+        rates.FFT * math.log2(short) ** 2,
+    )
 
 
 def conversion(bits: float) -> float:
-    """Return the cost of turning an integer into decimal digits."""
-    return 0.2 * math.log2(bits + 2) * multiplication(bits)
+    """Return the cost of one walk through a tree of products, such as that to decimal digits."""
+    return rates.TREE_LEVEL * math.log2(bits + 2) * multiplication(bits)
 
 
 def remaindering(bits: int) -> float:
-    """Return the cost of one Chinese remaindering, once the product tree stands."""
-    return 4e-7 * primes_needed(bits) + conversion(bits)
+    """Return the cost of one Chinese remaindering: one walk, and four operations a prime."""
+    return conversion(bits) + 4 * primes_needed(bits) * rates.CALL
 
 
 def product_tree(bits: int) -> float:
-    """Return the cost of finding the primes, and of building their tree."""
-    return 1.5e-5 * primes_needed(bits) + 3 * remaindering(bits)
+    """Return the cost of the primes and their tree: one walk up, and two for the cofactors."""
+    return primes_needed(bits) * rates.PRIME + 3 * remaindering(bits)
 
 
 def by_residues(m: Index) -> float:

@@ -1,0 +1,55 @@
+"""The measured constants behind every estimate. An estimate is counts times these rates.
+
+They are for one core of the reference machine, an AMD EPYC (Zen 4) with AVX-512, and the planner
+scales them to the machine at hand. `python -m benchmarks rates` measures them again. They decide
+the method, the size of tasks and the time that is announced, and never an answer.
+"""
+
+# The kernel: timed on `kernel.residues` with all lanes in use.
+
+LANE_PRODUCT = 0.25e-9
+"""Seconds for one modular product in one lane, with the additions around it, in the 4D step."""
+REGISTER_PRODUCTS = 14
+"""Products in the 4D step, the largest whose state stays in the CPU's registers."""
+SPILL = 0.37
+"""A step of x times as many products takes x^SPILL as long for each. Fitted from 4D to 10D."""
+TABLE_PRODUCT = 5e-9
+"""Seconds for one product in a step so long that it runs from a table, as in 40D."""
+LANE = 3e-6
+"""Seconds of Python to fill one lane and to read its result: the kernel's time at a small index."""
+COMPILATION = 0.02
+"""Seconds that LLVM takes for the smallest kernel."""
+COMPILED_PRODUCT = 3e-4
+"""Seconds that LLVM takes for each product of a step, in 10D."""
+
+# Integers: timed on gmpy2.
+
+CALL = 1e-7
+"""Seconds for one operation on short numbers, called from Python."""
+SCHOOLBOOK = 1.6e-13
+"""Seconds for a product of two b-bit integers, over b², at 2,000 bits."""
+TOOM = 2.5e-11
+"""The same over b^1.4, at 100,000 bits."""
+FFT = 1e-11
+"""The same over b·log2(b)², at 10^7 bits."""
+TREE_LEVEL = 0.2
+"""Decimal digits of a b-bit integer take this many products of that size, times log2(b)."""
+PRIME = 1.5e-5
+"""Seconds to find a table prime, and to invert its cofactor."""
+
+# Jobs: timed on a local cluster with a store on a local disk.
+
+CHUNK = 1.5e-3
+"""Seconds to read one small chunk of a table through zarr."""
+TASK = 0.01
+"""Seconds for the round trip of one task, with its write to the store."""
+TASKS_PER_SECOND = 150
+"""Tasks that a coordinator can start and gather, when it shares its core with the scheduler."""
+START = 1.2
+"""Seconds for the smallest job on threads of the command's own process: mostly imports."""
+PROCESS_START = 2.5
+"""Seconds more for the same job on worker processes, with the dashboard."""
+PROCESS_BYTES = 185e6
+"""Peak resident bytes of a process of that job."""
+OBJECT_BYTES = 50
+"""Bytes for one short integer in a Python list."""

@@ -86,7 +86,7 @@ def guess(
     found = recurrences.guess(
         text, offset=offset, mod=mod, max_terms=max_terms, max_order=max_order
     )
-    emit(found.export(format).split("\n"), output, "give --output FILE")
+    emit(found.lines(format), output, "give --output FILE")
 
 
 def unroll(

@@ -1,16 +1,29 @@
 """Recurrences as a summary, as JSON, and as input for Maple, Mathematica, Sage and LaTeX."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, chain
 from typing import Any, Protocol
 
 from geode_dist.errors import InputError
-from geode_dist.numbers.index import Index
 from geode_dist.numbers.integers import decimal
+from geode_dist.recurrences.polynomials import (
+    LATEX,
+    PLAIN,
+    PYTHON,
+    Notation,
+    Polynomial,
+    combination,
+    is_small,
+    shifted,
+    wrapped,
+    written,
+)
 
 _SHOWN_CHARACTERS = 700
-_LATEX_COLUMNS = 70
+_COLUMNS = 88
+_JSON_COLUMNS = 2**20
 
 
 @dataclass(frozen=True)
@@ -44,43 +57,53 @@ class Exportable(Protocol):
     @property
     def variables(self) -> list[str]: ...
     @property
-    def sparse(self) -> list[Mapping[Index, int]]: ...
+    def sparse(self) -> Sequence[Polynomial]: ...
     @property
     def unknown(self) -> Unknown: ...
-    def to_json(self) -> dict[str, Any]: ...
+    def content(self) -> dict[str, Any]: ...
 
 
-def _summands(
-    c: Mapping[Index, int], variables: list[str], times: str = "*", power: str = "{}^{}"
-) -> list[str]:
-    summands: list[str] = []
-    for exponents, x in sorted(c.items(), reverse=True):
-        factors = [
-            v if e == 1 else power.format(v, e)
-            for v, e in zip(variables, exponents, strict=True)
-            if e
-        ]
-        if abs(x) != 1 or not factors:
-            factors.insert(0, decimal(abs(x)))
-        sign = ("- " if x < 0 else "+ ") if summands else "-" * (x < 0)
-        summands.append(sign + times.join(factors))
-    return summands or ["0"]
-
-
-def _term(recurrence: Exportable, j: int, variables: list[str], brackets: str = "()") -> str:
+def _term(recurrence: Exportable, j: int, notation: Notation = PLAIN) -> str:
     """Return a(n+j), or G with j added on the axis."""
     name, axis = recurrence.unknown.symbol, recurrence.unknown.axis
-    arguments = (f"{v}+{j}" if j and i == axis else v for i, v in enumerate(variables, 1))
-    return f"{name}{brackets[0]}{','.join(arguments)}{brackets[1]}"
+    variables = enumerate(map(notation.name, recurrence.variables), 1)
+    arguments = ",".join(f"{v}{j:+}" if j and i == axis else v for i, v in variables)
+    return name + arguments.join(notation.brackets)
 
 
-def _left_side(recurrence: Exportable, brackets: str = "()") -> str:
-    variables = recurrence.variables
-    return " +\n  ".join(
-        f"({' '.join(_summands(c, variables))})*{_term(recurrence, j, variables, brackets)}"
-        for j, c in enumerate(recurrence.sparse)
-        if c
+def _coefficients(recurrence: Exportable) -> Iterator[Polynomial]:
+    """Yield each c_j. A residue is shown as the integer nearest to zero."""
+    p = recurrence.modulus
+    for c in recurrence.sparse:
+        yield {e: x - p * (2 * x > p) for e, x in c.items()} if p else c
+
+
+def _left_side(recurrence: Exportable, notation: Notation = PLAIN) -> Iterator[str]:
+    summands = (
+        (c, _term(recurrence, j, notation)) for j, c in enumerate(_coefficients(recurrence))
     )
+    return combination(summands, recurrence.variables, notation)
+
+
+def _is_short(recurrence: Exportable, limit: int = _SHOWN_CHARACTERS) -> bool:
+    """Tell whether the equation is one to read, without writing out a long one."""
+    if sum(map(len, recurrence.sparse)) > limit:
+        return False
+    return all(size <= limit for size in accumulate(map(len, _left_side(recurrence))))
+
+
+def _solved(recurrence: Exportable, notation: Notation, layout: str) -> str | None:
+    """Return a short recurrence of order 1 solved for its last term, as the paper has them."""
+    if recurrence.order != 1 or recurrence.modulus or not _is_short(recurrence):
+        return None
+    (low, high), variables, axis = recurrence.sparse, recurrence.variables, recurrence.unknown.axis
+    if not (low and any(map(any, high))):
+        return None
+    low = {e: -x for e, x in low.items()}
+    top, bottom = (written(shifted(c, axis, -1), variables, notation) for c in (low, high))
+    last, before = (_term(recurrence, j, notation) for j in (0, -1))
+    moving = notation.name(variables[axis - 1])
+    return layout % (last, top, bottom, before, moving, recurrence.valid_from + 1)
 
 
 def _terms(recurrence: Exportable) -> list[tuple[int, str]]:
@@ -120,11 +143,16 @@ def _evidence(evidence: Mapping[str, Any]) -> str:
     return "; ".join(parts)
 
 
-def _text(recurrence: Exportable) -> str:
-    equation = f"{_left_side(recurrence)} = 0".replace("\n", "\n" + " " * 10)
-    if len(equation) > _SHOWN_CHARACTERS:
-        bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
-        equation = f"integers of up to {bits:,} bits; `--format json` prints them"
+def _too_long(recurrence: Exportable) -> str:
+    bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
+    return f"integers of up to {bits:,} bits"
+
+
+def _text(recurrence: Exportable) -> Iterator[str]:
+    if _is_short(recurrence):
+        equation = "\n".join(wrapped(chain(_left_side(recurrence), [" = 0"]), _COLUMNS, ""))
+    else:
+        equation = f"{_too_long(recurrence)}; `--format json` prints them"
     rows = {
         "Recurrence": f"for {_sizes(recurrence)}",
         "status": recurrence.status,
@@ -132,70 +160,93 @@ def _text(recurrence: Exportable) -> str:
         "evidence": _evidence(recurrence.evidence),
         "growth": recurrence.unknown.growth(),
         "equation": equation,
+        "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
     }
-    return "\n".join(f"{key:<11} {value}" for key, value in rows.items() if value)
+    for key, value in rows.items():
+        for place, line in enumerate(value.split("\n") if value else []):
+            yield f"{'' if place else key:<11} {line}"
 
 
-def _json(recurrence: Exportable) -> str:
-    entries = (f" {json.dumps(key)}: {json.dumps(x)}" for key, x in recurrence.to_json().items())
-    return "{\n" + ",\n".join(entries) + "\n}"
+def _json(recurrence: Exportable) -> Iterator[str]:
+    content = recurrence.content()
+    rows = (_listed(map(json.dumps, c), "[]") for c in content.pop("coefficients"))
+    yield "{"
+    yield from (f" {json.dumps(key)}: {json.dumps(x)}," for key, x in content.items())
+    yield from wrapped(chain([' "coefficients": '], _listed(rows, "[]")), _JSON_COLUMNS)
+    yield "}"
 
 
-def _maple(recurrence: Exportable) -> str:
-    equations = [f"{_left_side(recurrence)} = 0", *(f"a({n}) = {x}" for n, x in _terms(recurrence))]
-    return f"# {_headline(recurrence)}\nrec := {{" + ",\n  ".join(equations) + "}:"
+def _listed(items: Iterable[Iterable[str]], brackets: str) -> Iterator[str]:
+    """Yield the pieces of a list. An item is a text, or its pieces."""
+    yield brackets[0]
+    for place, item in enumerate(items):
+        yield from [", "] * bool(place)
+        yield from [item] if isinstance(item, str) else item
+    yield brackets[1]
 
 
-def _mathematica(recurrence: Exportable) -> str:
-    equations = [
-        f"{_left_side(recurrence, '[]')} == 0",
-        *(f"a[{n}] == {x}" for n, x in _terms(recurrence)),
-    ]
-    return f"(* {_headline(recurrence)} *)\nrec = {{" + ",\n  ".join(equations) + "};"
+def _equations(recurrence: Exportable, notation: Notation, layout: str) -> Iterator[str]:
+    """Yield the equation and the first terms as a set, for Maple or Mathematica."""
+    opening, equals, closing = layout.split("…")
+    terms = (
+        (", ", "", f"a{str(n).join(notation.brackets)}{equals}{x}") for n, x in _terms(recurrence)
+    )
+    pieces = chain([opening], _left_side(recurrence, notation), [f"{equals}0"], *terms, [closing])
+    return wrapped(pieces, _COLUMNS)
 
 
-def _sage(recurrence: Exportable) -> str:
-    """Coefficients go in as lists, since Python cannot compile a sum of thousands of terms."""
+def _maple(recurrence: Exportable) -> Iterator[str]:
+    yield f"# {_headline(recurrence)}"
+    yield from _equations(recurrence, PLAIN, "rec := {… = …}:")
+
+
+def _mathematica(recurrence: Exportable) -> Iterator[str]:
+    yield f"(* {_headline(recurrence)} *)"
+    yield from _equations(recurrence, Notation(brackets="[]"), "rec = {… == …};")
+
+
+def _sage(recurrence: Exportable) -> Iterator[str]:
     variables = recurrence.variables
-    shift = f"S{variables[recurrence.unknown.axis - 1]}"
-    if variables != ["n"]:
-        cs = [
-            "{" + ", ".join(f"{e}: {decimal(x)}" for e, x in c.items()) + "}"
-            for c in recurrence.sparse
-        ]
-    else:
-        cs = [f"[{', '.join(c)}]" for c in recurrence.to_json()["coefficients"]]
     base = f"GF({recurrence.modulus})" if recurrence.modulus else "ZZ"
-    lines = [
-        f"# {_headline(recurrence)}",
-        "from ore_algebra import OreAlgebra",
-        f"R = PolynomialRing({base}, '{','.join(variables)}')",
-        f"A = OreAlgebra(R, '{shift}')",
-        "rec = sum(R(c) * A.gen()**j for j, c in enumerate([\n  " + ",\n  ".join(cs) + "]))",
-    ]
+    yield f"# {_headline(recurrence)}"
+    yield "from ore_algebra import OreAlgebra"
+    yield f"R = PolynomialRing({base}, '{','.join(variables)}')"
+    yield f"{', '.join(variables)} = R.{'gens' if variables[1:] else 'gen'}()"
+    yield f"A = OreAlgebra(R, 'S{variables[recurrence.unknown.axis - 1]}')"
+    yield "rec = sum(R(c) * A.gen()**j for j, c in enumerate(["
+    for c in _coefficients(recurrence):
+        pieces: Iterable[str]
+        if is_small(c):
+            pieces = [written(c, variables, PYTHON)]
+        else:  # Python cannot compile a sum of thousands of terms
+            entries = (f"{e if variables[1:] else e[0]}: {decimal(x)}" for e, x in c.items())
+            pieces = _listed(entries, "{}")
+        yield from wrapped(chain(["  "], pieces, [","]), _COLUMNS, "   ")
+    yield "]))"
     if terms := _terms(recurrence):
-        lines.append("terms = {" + ", ".join(f"{n}: {x}" for n, x in terms) + "}")
-    return "\n".join(lines)
+        yield "terms = {" + ", ".join(f"{n}: {x}" for n, x in terms) + "}"
 
 
-def _latex(recurrence: Exportable) -> str:
-    variables = [v if v == "n" else f"m_{{{v[1:]}}}" for v in recurrence.variables]
-    total = " + ".join(
-        f"c_{{{j}}}\\,{_term(recurrence, j, variables)}" for j in range(recurrence.order + 1)
-    )
-    rows = [f"0 &= {total}"]
-    for j, c in enumerate(recurrence.sparse):
-        rows.append(f"c_{{{j}}} &=")
-        for place, summand in enumerate(_summands(c, variables, " ", "{}^{{{}}}")):
-            if place and len(rows[-1]) + len(summand) > _LATEX_COLUMNS:
-                rows.append("&\\quad {}")
-            rows[-1] += f" {summand}"
-    return (
-        f"% {_headline(recurrence)}\n\\begin{{align*}}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
-    )
+def _aligned(recurrence: Exportable) -> Iterator[str]:
+    """Yield the rows of the equation in LaTeX."""
+    if solved := _solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
+        yield solved
+        return
+    pieces = chain(_left_side(recurrence, LATEX), [" = 0"])
+    for line in wrapped(
+        filter(None, pieces) if _is_short(recurrence, _COLUMNS) else pieces, _COLUMNS, ""
+    ):
+        yield f"&{line}" if line.endswith(" = 0") else rf"&{line} {{}} \\"
 
 
-_WRITERS: dict[str, Callable[[Exportable], str]] = {
+def _latex(recurrence: Exportable) -> Iterator[str]:
+    yield f"% {_headline(recurrence)}"
+    yield r"\begin{align*}"
+    yield from _aligned(recurrence)
+    yield r"\end{align*}"
+
+
+_WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
     "text": _text,
     "json": _json,
     "maple": _maple,
@@ -205,7 +256,7 @@ _WRITERS: dict[str, Callable[[Exportable], str]] = {
 }
 
 
-def export(recurrence: Exportable, format: str) -> str:
+def lines(recurrence: Exportable, format: str) -> Iterator[str]:
     if format not in _WRITERS:
         raise InputError(f"the format must be one of {', '.join(_WRITERS)}, not {format!r}")
     return _WRITERS[format](recurrence)

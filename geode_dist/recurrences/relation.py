@@ -1,14 +1,15 @@
 """What the two kinds of recurrence share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from geode_dist.errors import NoResultError
 from geode_dist.numbers.index import Index
 from geode_dist.numbers.integers import Integer, parse
-from geode_dist.recurrences.export import Unknown, export
+from geode_dist.recurrences import export
+from geode_dist.recurrences.export import Unknown
 
 FORMAT = 1
 
@@ -55,16 +56,25 @@ class Relation(ABC):
     @abstractmethod
     def _body(self) -> dict[str, Any]: ...
 
-    def to_json(self) -> dict[str, Any]:
-        """Return the recurrence file's content."""
+    def content(self) -> dict[str, Any]:
+        """Return what `to_json` does, except that each c_j may be an iterator."""
         head = {"format": FORMAT, "order": self.order, "degree": self.degree}
         modulus = {} if self.modulus is None else {"modulus": self.modulus}
         claims = {"valid_from": self.valid_from, "status": self.status, **modulus}
         return head | claims | {"evidence": dict(self.evidence)} | self._body()
 
+    def to_json(self) -> dict[str, Any]:
+        """Return the recurrence file's content."""
+        content = self.content()
+        return content | {"coefficients": list(map(list, content["coefficients"]))}
+
+    def lines(self, format: str = "text") -> Iterator[str]:
+        """Yield `export` line by line, which takes little memory however long it is."""
+        return export.lines(self, format)
+
     def export(self, format: str = "text") -> str:
         """Return the recurrence as `text`, `json`, `maple`, `mathematica`, `sage` or `latex`."""
-        return export(self, format)
+        return "\n".join(self.lines(format))
 
     def __str__(self) -> str:
         return self.export()

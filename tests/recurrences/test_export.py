@@ -31,10 +31,10 @@ def test_small_exports_in_full():
     found = guess(CATALAN)
     assert found.export("maple").startswith(
         "# a(n): order 1, degree 1, guessed, for n >= 0\n"
-        "rec := {(-4*n - 2)*a(n) +\n  (n + 2)*a(n+1) = 0,\n  a(0) = 1,"
+        "rec := {-2*(2*n + 1)*a(n) +\n  (n + 2)*a(n+1) = 0,\n  a(0) = 1,"
     )
-    assert "enumerate([\n  [-2, -4],\n  [2, 1]]))" in found.export("sage")
-    assert "c_{0} &= -4 n - 2 \\\\\nc_{1} &= n + 2\n\\end{align*}" in found.export("latex")
+    assert "enumerate([\n  -4*n - 2,\n  n + 2,\n]))" in found.export("sage")
+    assert r"a(n) = \frac{4 n - 2}{n + 1}\,a(n-1)" in found.export("latex")
 
 
 @pytest.mark.parametrize("options", [{"dim": 3}, {"dim": 3, "axis": 2}, {"dim": 2, "mod": 1000003}])

@@ -1,5 +1,6 @@
 """Recurrences: of G, of your own terms, or from a file."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, SupportsIndex
 
 from geode_dist.api import Entries, Location
@@ -7,12 +8,14 @@ from geode_dist.api.jobs import run
 from geode_dist.errors import InputError
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from geode_dist.cluster.connection import Client
     from geode_dist.recurrences.files import AnyRecurrence
 
 
 def guess(
-    terms: Entries | None = None,
+    terms: "Iterable[SupportsIndex | Fraction | str] | str | None" = None,
     *,
     offset: SupportsIndex | None = None,
     dim: SupportsIndex | None = None,
@@ -29,8 +32,8 @@ def guess(
 ) -> "AnyRecurrence":
     """Return the recurrence of your own terms, or else run the job that finds one of G.
 
-    The terms are integers, or text in any form that `guess --terms` reads. They are handled in this
-    process. The other arguments are the command's flags, and those of `submit`.
+    The terms are integers or fractions, or text in any form that `guess --terms` reads. They are
+    handled in this process. The other arguments are the command's flags, and those of `submit`.
 
     >>> catalan = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862])
     >>> catalan.order, catalan.coefficients, catalan.status
@@ -57,3 +60,10 @@ def guess(
 
     budget, modulus = Budget.checked(max_terms, max_order), prime_modulus(mod)
     return guess_terms(*as_terms(terms, offset), budget, modulus)
+
+
+def load(path: Location) -> "AnyRecurrence":
+    """Read a recurrence file, as `guess --format json` writes it. Its status is `guessed`."""
+    from geode_dist.recurrences import files
+
+    return files.read(path)

@@ -1,21 +1,25 @@
 """The commands that guess and unroll recurrences."""
 
-from typing import TYPE_CHECKING, Annotated
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from geode_dist.api import recurrences
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
+from geode_dist.cli.terminal import say, watching
 from geode_dist.defaults import STORE
 from geode_dist.errors import InputError
 from geode_dist.text import MAX_TERMS_BYTES, read_text
 
-if TYPE_CHECKING:
-    pass
-
 
 def guess(
+    job_file: Annotated[
+        str | None, Argument(metavar="[JOB.toml]", help="A job file. Flags override its keys.")
+    ] = None,
     dim: opt.Dim = None,
     start: opt.Start = None,
     step: opt.Step = None,
@@ -29,9 +33,9 @@ def guess(
     offset: Annotated[
         int | None, Option(metavar="A", help="The index of your first term. [default: 0]")
     ] = None,
-    mod: Annotated[int | None, Option(metavar="P", help="Stop at this one prime.")] = None,
+    mod: Annotated[int | None, Option(metavar="P", help="Work modulo this prime.")] = None,
     max_terms: Annotated[
-        int | None, Option(metavar="T", help="The search's budget. [default: 20000]")
+        int | None, opt.number("--max-terms", "T", "The search's budget. [default: 20000]")
     ] = None,
     max_order: Annotated[
         int | None, Option(metavar="R", help="The highest order tried. [default: 64]")
@@ -53,19 +57,28 @@ def guess(
       geode-dist guess --dim 4 --format json --output rec.json
       geode-dist guess --start 0,5,7,2 --step 1,0,0,0
       geode-dist guess --dim 3 --axis 1 --format maple
+      geode-dist guess jobs/recurrence-3d.toml
       geode-dist guess --terms b005259.txt
+      echo 1, 1, 2, 5, 14, 42, 132, 429 | geode-dist guess --terms - --format pari
     """
+    if output and output.suffix.lower() == ".json" and format != "json":
+        say(f"{output} gets the format {format}. `prove` and `unroll` read `--format json`")
     if terms is None:
         from geode_dist.cli import reports
         from geode_dist.coordinator.submission import Where
-        from geode_dist.methods.request import from_options
+        from geode_dist.methods.request import from_options, read_job_file
 
         if offset is not None:
             raise InputError("--offset goes with --terms")
+        try:
+            stored = read_job_file(job_file) if job_file else {}
+        except InputError as error:
+            raise InputError(f"{error}. For a file of your own terms, give --terms FILE") from None
+        if stored.get("command", "guess") != "guess" or stored.keys() & {"n", "index"}:
+            raise InputError(f"{job_file} asks for no recurrence; run it with `submit`")
         sequence = {"command": "guess", "dim": dim, "start": start, "step": step, "axis": axis}
-        request = from_options(
-            sequence, {"mod": mod, "max-terms": max_terms, "max-order": max_order}
-        )
+        budget = {"mod": mod, "max-terms": max_terms, "max-order": max_order}
+        request = from_options(stored, sequence, budget)
         reports.run(
             request,
             Where(store, scheduler, workers, dashboard=dashboard),
@@ -75,10 +88,10 @@ def guess(
             output,
         )
         return
-    if (dim, start, step, axis, scheduler) != (None,) * 5 or detach or dry_run:
+    if (job_file, dim, start, step, axis, scheduler) != (None,) * 6 or detach or dry_run:
         raise InputError(
-            "--terms runs in this process on your own sequence, so it does not go with --dim, "
-            "--start, --step, --axis, --scheduler, --detach or --dry-run"
+            "--terms runs in this process on your own sequence, so it does not go with a job "
+            "file, --dim, --start, --step, --axis, --scheduler, --detach or --dry-run"
         )
 
     writable(output, terms)
@@ -101,22 +114,35 @@ def unroll(
     Example:
       geode-dist unroll rec.json --from 0 --n 1000
     """
-    from geode_dist.numbers.integers import decimal
-    from geode_dist.recurrences import files, unroll
+    from geode_dist.recurrences import unroll
+    from geode_dist.recurrences.rationals import term_text
     from geode_dist.recurrences.recurrence import Recurrence
 
     writable(output, recurrence)
-    if first is not None and first > n:
-        raise InputError("--from must not be greater than --n")
-    found = files.read(recurrence)
+    span, found = unroll.as_span(first, n), recurrences.load(recurrence)
     if not isinstance(found, Recurrence):
         raise InputError(
             "a symbolic recurrence has no one sequence to unroll; guess with --start and --step"
         )
-    span = range(n if first is None else first, n + 1)
-    digits = map(decimal, unroll.unroll(found, span))
-    lines = digits if first is None else (f"{i} {x}" for i, x in zip(span, digits, strict=True))
-    emit(lines, output, "give --output FILE")
+    with _progress("unroll") as progress:
+        digits = map(term_text, unroll.unroll(found, span, progress))
+        lines = (x if first is None else f"{i} {x}" for i, x in zip(span, digits, strict=True))
+        emit(lines, output, "give --output FILE")
+
+
+@contextmanager
+def _progress(stage: str) -> Iterator[Callable[[float], None]]:
+    """Show the share that is done, once the work has taken a second."""
+    from geode_dist.store.status import Status
+
+    start = time.monotonic()
+    with watching() as watch:
+
+        def report(done: float) -> None:
+            if done and (spent := time.monotonic() - start) > 1:
+                watch(Status(stage=stage, progress=done, seconds_left=spent * (1 - done) / done))
+
+        yield report
 
 
 COMMANDS = (guess, unroll)

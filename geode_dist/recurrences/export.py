@@ -20,6 +20,7 @@ from geode_dist.recurrences.polynomials import (
     wrapped,
     written,
 )
+from geode_dist.recurrences.rationals import Term, term_text
 
 _SHOWN_CHARACTERS = 700
 _COLUMNS = 88
@@ -33,7 +34,7 @@ class Unknown:
     symbol: str
     axis: int
     """The argument that is shifted, counted from 1."""
-    terms: Mapping[int, int] = field(default_factory=dict)
+    terms: Mapping[int, Term] = field(default_factory=dict)
     growth: Callable[[], str | None] = lambda: None
 
 
@@ -107,7 +108,7 @@ def _solved(recurrence: Exportable, notation: Notation, layout: str) -> str | No
 
 
 def _terms(recurrence: Exportable) -> list[tuple[int, str]]:
-    return [(n, decimal(value)) for n, value in sorted(recurrence.unknown.terms.items())]
+    return [(n, term_text(value)) for n, value in sorted(recurrence.unknown.terms.items())]
 
 
 def _range(recurrence: Exportable) -> str:
@@ -205,6 +206,11 @@ def _mathematica(recurrence: Exportable) -> Iterator[str]:
     yield from _equations(recurrence, Notation(brackets="[]"), "rec = {… == …};")
 
 
+def _exact(term: str, field: str) -> str:
+    """Return a term as Python must be given it, to which 1/3 is a float."""
+    return f"{field}({term.replace('/', ')/')}" if "/" in term else term
+
+
 def _sage(recurrence: Exportable) -> Iterator[str]:
     variables = recurrence.variables
     base = f"GF({recurrence.modulus})" if recurrence.modulus else "ZZ"
@@ -224,7 +230,7 @@ def _sage(recurrence: Exportable) -> Iterator[str]:
         yield from wrapped(chain(["  "], pieces, [","]), _COLUMNS, "   ")
     yield "]))"
     if terms := _terms(recurrence):
-        yield "terms = {" + ", ".join(f"{n}: {x}" for n, x in terms) + "}"
+        yield "terms = {" + ", ".join(f"{n}: {_exact(x, 'QQ')}" for n, x in terms) + "}"
 
 
 def _aligned(recurrence: Exportable) -> Iterator[str]:

@@ -2,14 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self, SupportsIndex
+from fractions import Fraction
+from functools import partial
+from typing import Any, Self, SupportsIndex, overload
 
 from geode_dist.errors import InputError
-from geode_dist.numbers.index import Index, Line
-from geode_dist.numbers.integers import Integer, decimal
+from geode_dist.numbers.index import Index, Line, natural
+from geode_dist.numbers.integers import Integer, decimal, parse
 from geode_dist.recurrences.export import Unknown
 from geode_dist.recurrences.growth import describe_growth
+from geode_dist.recurrences.rationals import as_term, residue, term_text, to_python
 from geode_dist.recurrences.relation import Relation, inverse_of_leading, read_integer
+from geode_dist.recurrences.unroll import as_span, unroll
+
+# The limits of a recurrence file.
+MAX_ORDER = 10**4
+MAX_DEGREE = 10**6
+MAX_TERMS = 2 * 10**6
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -20,7 +29,7 @@ class Recurrence(Relation):
     """c_j by ascending power of n."""
     line: Line | None = None
     """a(n) is G at this line's n-th index. It is None for a user's own sequence."""
-    terms: Mapping[int, int] = field(default_factory=dict)
+    terms: Mapping[int, int | Fraction] = field(default_factory=dict)
     """The first terms, and those that a zero of the leading coefficient leaves open."""
 
     @property
@@ -45,11 +54,18 @@ class Recurrence(Relation):
 
     @property
     def unknown(self) -> Unknown:
-        return Unknown("a", 1, self.terms, self._growth)
+        return Unknown("a", 1, self.terms, partial(describe_growth, self))
 
-    def _growth(self) -> str | None:
-        step = self.line.step if self.line else None
-        return None if self.modulus else describe_growth(self.coefficients, step)
+    @overload
+    def unroll(self, n: SupportsIndex) -> int | Fraction: ...
+    @overload
+    def unroll(self, n: SupportsIndex, *, first: SupportsIndex) -> list[int | Fraction]: ...
+    def unroll(
+        self, n: SupportsIndex, *, first: SupportsIndex | None = None
+    ) -> int | Fraction | list[int | Fraction]:
+        """Return a(n), or the list of the terms from `first` to n."""
+        values = list(map(to_python, unroll(self, as_span(first, n))))
+        return values[0] if first is None else values
 
     @classmethod
     def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
@@ -57,8 +73,18 @@ class Recurrence(Relation):
         line = Line.checked(sequence["start"], sequence["step"]) if "step" in sequence else None
         if line and sequence.get("dimension", len(line.step)) != len(line.step):
             raise InputError("the sequence's `dimension` does not match its `start` and `step`")
-        terms = {int(n): read_integer(x, "a term") for n, x in data.get("terms", {}).items()}
-        coefficients = dense(map(read_integer, c) for c in data["coefficients"])
+        rows, given = data["coefficients"], data.get("terms", {})
+        natural(len(rows) - 1, "the order", most=MAX_ORDER)
+        natural(max(map(len, rows)) - 1, "the degree", -1, MAX_DEGREE)
+        natural(len(given), "the number of `terms`", most=MAX_TERMS)
+        terms = {
+            natural(parse(n, "an index"), "an index", -(2**62), 2**62): as_term(x)
+            for n, x in given.items()
+        }
+        if p := common["modulus"]:
+            terms = {n: residue(x, p) for n, x in terms.items()}
+        terms = {n: to_python(x) for n, x in terms.items()}
+        coefficients = dense(map(read_integer, c) for c in rows)
         return cls(coefficients=coefficients, line=line, terms=terms, **common)
 
     def _body(self) -> dict[str, Any]:
@@ -67,7 +93,7 @@ class Recurrence(Relation):
             sequence |= {"dimension": len(line.step), "start": [*line.start], "step": [*line.step]}
         return {
             "sequence": sequence,
-            "terms": {str(n): decimal(value) for n, value in sorted(self.terms.items())},
+            "terms": {str(n): term_text(value) for n, value in sorted(self.terms.items())},
             "coefficients": [list(map(decimal, c)) for c in self.coefficients],
         }
 
@@ -76,7 +102,7 @@ class Recurrence(Relation):
         coefficients = dense(
             [x * inverse_of_leading(leading, p) % p for x in c] for c in self.coefficients
         )
-        terms = {n: value % p for n, value in self.terms.items()}
+        terms = {n: Integer(residue(value, p)) for n, value in self.terms.items()}
         return replace(self, coefficients=coefficients, terms=terms, modulus=p)
 
 

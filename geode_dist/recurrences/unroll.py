@@ -1,8 +1,10 @@
 """Terms from a recurrence, one after another, holding only the last few."""
 
+import logging
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
+from typing import Protocol, SupportsIndex
 
 import gmpy2
 from flint import fmpz_poly, nmod_poly
@@ -10,66 +12,102 @@ from gmpy2 import mpz
 
 from geode_dist.errors import ContradictionError, InputError, NoResultError
 from geode_dist.numbers import exact
-from geode_dist.numbers.checks import Checker
+from geode_dist.numbers.index import Line, integer
 from geode_dist.numbers.primes import prime
-from geode_dist.recurrences.recurrence import Recurrence
+from geode_dist.recurrences.rationals import Term, as_term, height, quotient
+
+log = logging.getLogger(__name__)
+
+MAX_STEPS = 10**8
+MAX_DIGITS_IN_ALL = 10**13
+"""Of all the terms up to the last one asked for. So many take an hour or more."""
 
 _CHECKED_AT_ONCE = 64
+_SAMPLE_TERMS, _SAMPLE_BITS = 256, 2**20
+_STEP_DIGITS = 10**4
+"""The Python around a step takes as long as the arithmetic on a term of this length."""
 
 
-def open_terms(recurrence: Recurrence, first: int, last: int) -> list[int]:
+class Unrollable(Protocol):
+    """What unrolling reads of a recurrence."""
+
+    @property
+    def coefficients(self) -> Sequence[Sequence[int]]: ...
+    @property
+    def valid_from(self) -> int: ...
+    @property
+    def modulus(self) -> int | None: ...
+    @property
+    def terms(self) -> Mapping[int, Term]: ...
+    @property
+    def line(self) -> Line | None: ...
+
+
+def open_terms(recurrence: Unrollable, first: int, last: int) -> list[int]:
     """Return the n from `first` to `last` at which the recurrence does not determine a(n).
 
     Two more first terms are included, on which a reader can test it.
     """
-    order, p = recurrence.order, recurrence.modulus or prime(0)
+    order, p = len(recurrence.coefficients) - 1, recurrence.modulus or prime(0)
     needed = set(range(first, max(first, recurrence.valid_from) + order + 2))
     leading = fmpz_poly(list(recurrence.coefficients[-1]))
     for root, _ in nmod_poly(leading // leading.content(), p).roots():
-        n = first + (int(root) - first) % p
-        if recurrence.modulus or (n <= last and leading(n) == 0):
-            needed.add(n + order)
+        zeros = range(first + (int(root) - first) % p, last + 1, p)
+        needed.update(n + order for n in zeros if recurrence.modulus or leading(n) == 0)
     return sorted(n for n in needed if n <= last)
 
 
-def advance(recurrence: Recurrence, first: int, before: Sequence[mpz] = ()) -> Iterator[mpz]:
+def advance(recurrence: Unrollable, first: int, before: Sequence[Term] = ()) -> Iterator[Term]:
     """Yield a(first), a(first + 1), …, given the terms just `before`: `order` of them, or all."""
     *lower, leading = (fmpz_poly(list(c)) for c in recurrence.coefficients)
-    order, p = recurrence.order, recurrence.modulus
+    order, p, line = len(lower), recurrence.modulus, recurrence.line
     window = deque(before, maxlen=order)
     n = first
     while True:
         value, base = None, n - order
         if base >= recurrence.valid_from and len(window) == order:
             total = -sum((int(c(base)) * a for c, a in zip(lower, window, strict=True)), mpz(0))
-            value = _quotient(total, mpz(int(leading(base))), p, n)
+            value = _divided(total, mpz(int(leading(base))), p)
         if n in recurrence.terms:
-            if value not in (None, recurrence.terms[n]):
+            own = as_term(recurrence.terms[n])
+            if value not in (None, own):
                 raise ContradictionError(f"the recurrence contradicts its own term a({n})")
-            value = mpz(recurrence.terms[n])
+            value = own
         elif value is None:
-            if recurrence.line is None:
+            if line is None:
                 raise NoResultError(f"the recurrence does not determine a({n}); add it to `terms`")
-            m = recurrence.line.at(n)
-            value = exact.geode_modulo(m, p) if p else exact.geode(m)
+            value = exact.geode_modulo(line.at(n), p) if p else exact.geode(line.at(n))
+        if line and value.denominator != 1:
+            raise ContradictionError(f"the recurrence gives no integer for a({n})")
         yield value
         window.append(value)
         n += 1
 
 
-def _quotient(total: mpz, leading: mpz, p: int | None, n: int) -> mpz | None:
+def _divided(total: Term, leading: mpz, p: int | None) -> Term | None:
     if p:
         return total * gmpy2.invert(leading, p) % p if gmpy2.gcd(leading, p) == 1 else None
     if not leading:
         return None
-    quotient, remainder = divmod(total, leading)
-    if remainder:
-        raise ContradictionError(f"the recurrence gives no integer for a({n})")
-    return quotient
+    if isinstance(total, mpz):
+        whole, remainder = divmod(total, leading)
+        if not remainder:
+            return whole
+    return quotient(total, leading)
 
 
-def unroll(recurrence: Recurrence, span: range) -> Iterator[mpz]:
-    """Yield a(n) for n in `span`. A Geode number is first checked on fresh primes."""
+def as_span(first: SupportsIndex | None, n: SupportsIndex) -> range:
+    last = integer(n, "n")
+    span = range(last if first is None else integer(first, "--from"), last + 1)
+    if not span:
+        raise InputError("--from must not be greater than --n")
+    return span
+
+
+def unroll(
+    recurrence: Unrollable, span: range, progress: Callable[[float], None] = lambda done: None
+) -> Iterator[Term]:
+    """Return a(n) for n in `span`, or refuse at once. G is first checked on fresh primes."""
     line = recurrence.line
     if not any(recurrence.coefficients[-1]):
         raise InputError("the recurrence's last coefficient is zero")
@@ -80,10 +118,50 @@ def unroll(recurrence: Recurrence, span: range) -> Iterator[mpz]:
         raise InputError(f"the sequence starts at n = {origin}")
     if line and span[-1] > line.last:
         raise InputError(f"n is past {line.last:,}, the limit on this line")
-    values = islice(advance(recurrence, origin), span.start - origin, span.stop - origin)
-    if line is None or recurrence.modulus:
-        yield from values
-        return
+    steps = span.stop - origin
+    pace = _within_reach(recurrence, origin, steps)
+
+    def work(count: int) -> float:
+        return count * (_STEP_DIGITS + pace * count / 2)
+
+    def values() -> Iterator[Term]:
+        whole = all(x.denominator == 1 for x in recurrence.terms.values())
+        for n, value in zip(range(origin, span.stop), advance(recurrence, origin), strict=False):
+            if whole and value.denominator != 1:
+                whole = False
+                log.warning("a(%d) is a fraction, though the recurrence starts from integers", n)
+            if n % _CHECKED_AT_ONCE == 0:
+                progress(work(n - origin) / work(steps))
+            if n >= span.start:
+                yield value
+
+    return _checked(values(), line, span) if line and not recurrence.modulus else values()
+
+
+def _within_reach(recurrence: Unrollable, origin: int, steps: int) -> float:
+    """Return the digits that a term gains in a step, as the first terms show, or else refuse."""
+    advice = "; `submit` goes further" if recurrence.line else ""
+    if steps > MAX_STEPS + 1:
+        raise InputError(f"n is past the limit of {MAX_STEPS:,} steps from the first term{advice}")
+    sizes = [0]
+    for value in islice(advance(recurrence, origin), min(steps, _SAMPLE_TERMS)):
+        sizes.append(max(sizes[-1], height(value)))
+        if sizes[-1] > _SAMPLE_BITS and len(sizes) > len(recurrence.coefficients) + 2:
+            break
+    half = len(sizes) // 2
+    pace = 0.3 * (sizes[-1] - sizes[-1 - half]) / half
+    if pace * steps > exact.MAX_DIGITS or pace * steps**2 / 2 > MAX_DIGITS_IN_ALL:
+        raise InputError(
+            f"the term has some {pace * steps:,.0f} digits. Unrolling has a limit of "
+            f"{exact.MAX_DIGITS:,} for one term, and {MAX_DIGITS_IN_ALL:,} for all on the way"
+            + advice
+        )
+    return pace
+
+
+def _checked(values: Iterator[Term], line: Line, span: range) -> Iterator[Term]:
+    from geode_dist.numbers.checks import Checker
+
     checker = Checker()
     for lo in span[::_CHECKED_AT_ONCE]:
         batch = list(islice(values, _CHECKED_AT_ONCE))

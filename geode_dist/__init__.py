@@ -2,7 +2,7 @@
 
 from geode_dist.api.jobs import submit
 from geode_dist.api.numbers import diagonal, geode, hyper_catalan
-from geode_dist.api.recurrences import guess
+from geode_dist.api.recurrences import guess, load
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION as __version__
 
@@ -14,5 +14,6 @@ __all__ = [
     "geode",
     "guess",
     "hyper_catalan",
+    "load",
     "submit",
 ]

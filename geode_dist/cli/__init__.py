@@ -1,15 +1,18 @@
 """The command line: parse, call, print. A command imports what it needs, so `--help` is quick."""
 
+import atexit
+import gc
 import os
-import signal
 import sys
 
 import typer
 
-from geode_dist.cli import jobs, numbers, proofs, recurrences
-from geode_dist.cli.terminal import say, show_messages
+from geode_dist.cli import jobs, numbers, proofs, recurrences, signals
+from geode_dist.cli.terminal import say, show_messages, spell_out_signs
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -33,6 +36,7 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _root(
+    context: typer.Context,
     version: bool = typer.Option(False, "--version", callback=_version, help="Print the version."),
 ) -> None:
     """Exact Geode numbers G(m1,...,mk) and their recurrences, on a Dask cluster.
@@ -46,16 +50,22 @@ def _root(
 
     Exit status: 0 done, 1 no result, 2 bad input.
     """
+    context.with_resource(signals.heeded())
 
 
 def main() -> None:
+    # Imports make a million objects and no garbage. To search them takes a third of a short job.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     show_messages()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as batch systems end a job
+    spell_out_signs()
     try:
         app(prog_name="geode-dist")
     except (InputError, NoResultError) as error:
         say(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(signals.INTERRUPTED)
     except MemoryError:
         say("Error: out of memory")
         sys.exit(1)

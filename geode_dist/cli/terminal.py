@@ -1,9 +1,12 @@
-"""Standard error: messages, and the progress of a job."""
+"""The standard streams: their encoding, messages, and the progress of a job."""
 
+import codecs
+import io
 import logging
 import os
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -14,6 +17,34 @@ if TYPE_CHECKING:
     from geode_dist.store.status import Status
 
 _LINE_SECONDS = 10
+_SIGNS = {
+    "−": "-", "–": "-", "—": "-", "·": "*", "×": "x", "≈": "~", "≡": "=", "≠": "!=", "≤": "<=",
+    "≥": ">=", "→": "->", "∞": "infinity", "√": "sqrt", "²": "^2", "³": "^3", "λ": "lambda",
+}  # fmt: skip
+
+
+def _spelled(sign: str) -> str:
+    """
+    >>> "".join(map(_spelled, "λ≤π…é"))
+    'lambda<=pi...e'
+    """
+    if (name := unicodedata.name(sign, "")).startswith("GREEK") and sign not in _SIGNS:
+        return name.split()[-1].lower()
+    plain = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return _SIGNS.get(sign) or plain or sign.encode("ascii", "backslashreplace").decode()
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_spelled, error.object[error.start : error.end])), error.end
+
+
+def spell_out_signs() -> None:
+    """Write in ASCII the signs that a stream's encoding lacks."""
+    codecs.register_error("spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
 
 
 def say(message: str) -> None:
@@ -51,7 +82,7 @@ def watching() -> "Iterator[Callable[[Status], None]]":
             nonlocal due
             if status.state == "running" and time.monotonic() > due:
                 due = time.monotonic() + _LINE_SECONDS
-                say(f"{status.stage}: {status.progress:.0%} {_time_left(status)}".rstrip())
+                say(str(status))
 
         yield line
         return

@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 import signal
 import sys
 from functools import cache
@@ -72,3 +73,24 @@ def guessed(client, tmp_path_factory):
     """Guess a recurrence of G, once for all tests."""
     store = tmp_path_factory.mktemp("guesses")
     return cache(lambda **options: geode_dist.guess(**options, store=store, client=client))
+
+
+@pytest.fixture(scope="session")
+def s3():
+    from outages import S3
+
+    with S3() as server:
+        yield server
+
+
+@pytest.fixture
+def bucket(s3, monkeypatch):
+    """A new bucket, and the environment that reaches it."""
+    import s3fs
+
+    for name, value in s3.env.items():
+        monkeypatch.setenv(name, value)
+    files = s3fs.S3FileSystem(use_listings_cache=False)
+    files.mkdir(name := f"bucket-{os.urandom(4).hex()}")
+    yield files, name
+    s3.fail(None, 0)

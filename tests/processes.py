@@ -100,12 +100,12 @@ class Cluster:
         self._everyone.append(process)
         return process
 
-    def add_worker(self, *arguments, wait=True, **options):
+    def add_worker(self, *arguments, wait=True, nanny=False, **options):
         def joined():
             return (self.folder / "cluster.log").read_text().count("Registered to:")
 
         before = joined()
-        flags = ["--nthreads", "1", "--no-nanny", *arguments]
+        flags = ["--nthreads", "1", "--nanny" if nanny else "--no-nanny", *arguments]
         self.workers.append(self._dask("worker", self.address, *flags, **options))
         if wait:
             until(lambda: joined() > before)
@@ -116,5 +116,8 @@ class Cluster:
 
     def __exit__(self, *_):
         for process in self._everyone:
+            with suppress(psutil.NoSuchProcess):
+                for child in psutil.Process(process.pid).children():
+                    child.kill()
             process.kill()
             process.wait()

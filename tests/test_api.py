@@ -32,23 +32,26 @@ def test_long_results_print_and_leave_the_limit_alone():
     assert sys.get_int_max_str_digits() == limit
 
 
-def test_a_plain_script_needs_no_main_guard(tmp_path):
+def test_a_plain_script_needs_no_main_guard_and_keeps_its_environment(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import sys, geode_dist\n"
+        "import os, sys, geode_dist\n"
         "assert not {'dask', 'zarr'} & set(sys.modules)\n"
-        "print(geode_dist.submit(dim=4, n=1000))\n"
+        "before = dict(os.environ), list(sys.path)\n"
+        "print(geode_dist.submit(dim=4, n=1000, workers=1))\n"
+        "assert geode_dist.submit(index=(1, 1)) == 16\n"
+        "assert (os.environ, sys.path) == before\n"
     )
-    assert (
-        known.digest(subprocess.check_output([sys.executable, "script.py"], text=True))
-        == known.DIGESTS[4]
+    out = subprocess.check_output(
+        [sys.executable, "script.py"], text=True, env={"PYTHONHASHSEED": "0"}
     )
+    assert known.digest(out) == known.DIGESTS[4]
 
 
 def test_inside_an_event_loop_as_in_a_notebook():
     async def cell():
-        return geode_dist.submit(index=(4, 7, 8), workers=1)
+        return geode_dist.submit(index=(4, 7, 8), workers=1), geode_dist.submit(index=(1, 1))
 
-    assert asyncio.run(cell()) == known.PAPER[4, 7, 8]
+    assert asyncio.run(cell()) == (known.PAPER[4, 7, 8], 16)
 
 
 def test_the_users_client_stays_open(client, tmp_path, monkeypatch):

@@ -59,16 +59,20 @@ def run(
     scheduler: str | None,
     workers: int | None,
 ) -> Any:
+    from geode_dist.api.notebook import watching
     from geode_dist.coordinator import submission
-    from geode_dist.methods.request import Guess, from_options
+    from geode_dist.methods.request import Guess, Values, from_options
     from geode_dist.numbers.integers import Integer, parse
     from geode_dist.store import results
 
     request = from_options(*sources)
     if store is None:
         store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
-    job = submission.submit(request, submission.Where(store, scheduler, workers, client))
+    with watching() as watch:
+        where = submission.Where(store, scheduler, workers, client)
+        job = submission.submit(request, where, watch=watch)
     if isinstance(request, Guess):
         return results.recurrence(job)
+    assert isinstance(request, Values)
     values = [Integer(parse(digits)) for _, digits in results.terms(job, results.finished(job))]
     return values if request.listed else values[0]

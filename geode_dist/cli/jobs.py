@@ -205,10 +205,12 @@ def clean(job: OptionalJob = None, store: opt.StorePath = STORE) -> None:
     opened = Store.at(store)
     idle = []
     for one in [opened.find(job)] if job else opened.jobs():
-        if one.status.state == "running":
+        if one.at_rest:
+            idle.append(one)
+        elif one.status.state == "running":
             say(f"Job {one.id} is running, so its data stays")
         else:
-            idle.append(one)
+            say(f"Job {one.id} is silent, but may still run. Its data stays until you `cancel` it")
     say(f"Freed {quantity(opened.clean(idle))}")
 
 

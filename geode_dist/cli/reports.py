@@ -2,13 +2,16 @@
 
 import json
 import shlex
+import sys
 from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 import typer
 
 from geode_dist.cli.output import emit, writable
+from geode_dist.cli.signals import INTERRUPTED
 from geode_dist.cli.terminal import say, watching
 from geode_dist.coordinator import submission
 from geode_dist.errors import InputError
@@ -16,8 +19,6 @@ from geode_dist.methods.request import Guess, Request, Values, from_options
 from geode_dist.store import results
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import Job
-
-_INTERRUPTED = 130
 
 
 def run(
@@ -34,21 +35,32 @@ def run(
         return
     if detach and output:
         raise InputError("a detached job writes no --output; give that to `gather`")
-    job = submitted(request, where, detach)
-    if detach:
-        emit([job.id])
-    else:
+    with ExitStack() as cluster:
+        job = submitted(request, where, detach, cluster)
+        if detach:
+            emit([job.id])
+            return
         show(job, request, format, output)
+        if where.dashboard and not where.scheduler and sys.stdin.isatty() and sys.stderr.isatty():
+            say("The dashboard stays up until you press Enter")
+            with suppress(KeyboardInterrupt):
+                sys.stdin.readline()
 
 
-def submitted(request: Request, where: submission.Where, detach: bool = False) -> Job:
-    """Run a job, with its progress on standard error."""
-    try:
-        with watching() as watch:
-            return submission.submit(request, where, detach, watch)
-    except KeyboardInterrupt:
-        say("Interrupted. Finished work is in the store: run the same command again to resume")
-        raise typer.Exit(_INTERRUPTED) from None
+def submitted(
+    request: Request,
+    where: submission.Where,
+    detach: bool = False,
+    cluster: ExitStack | None = None,
+) -> Job:
+    """Run a job, with its progress on standard error. A local cluster lasts as `cluster` does."""
+    with ExitStack() as own:
+        try:
+            with watching() as watch:
+                return submission.submit(request, where, detach, watch, cluster or own)
+        except KeyboardInterrupt:
+            say("Interrupted. Finished work is in the store: run the same command again to resume")
+            raise typer.Exit(INTERRUPTED) from None
 
 
 def checks_in_words(record: list[dict[str, Any]]) -> str:
@@ -70,8 +82,11 @@ def show(job: Job, request: Request | None, format: str | None, output: Path | N
     if repairs := result.get("repairs"):
         say(f"Repaired: {' and '.join(f'{n} {kind}' for kind, n in repairs.items())} chunks")
     if isinstance(request, Guess):
-        text = results.recurrence(job).export("text" if format in (None, "plain") else str(format))
-        emit(text.split("\n"), output, f"{whole} --format {format or 'text'}")
+        form = "text" if format in (None, "plain") else str(format)
+        emit(results.recurrence(job).lines(form), output, f"{whole} --format {form}")
+        return
+    if not isinstance(request, Values):  # a proof
+        emit([result["statement"]], output)
         return
     terms = results.terms(job, result)
     match format or ("bfile" if request.listed else "plain"):

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import ModuleSpec
+from typing import Any
 
 import dask
 import psutil
@@ -26,6 +27,15 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.dashboard.tasks.task-stream-length": 2000,  # each takes a kilobyte
     "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
 }
+_NO_PAGES: dict[str, Any] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+def ask(client: Client, question: str, seconds: float | None = None, **arguments: Any) -> Any:
+    """Call one of the scheduler's own handlers."""
+    return client.sync(getattr(client.scheduler, question), callback_timeout=seconds, **arguments)
 
 
 class _Client(Client):
@@ -52,34 +62,79 @@ def remote(address: str) -> Iterator[Client]:
 
 
 @contextmanager
-def local(workers: int) -> Iterator[Client]:
-    """Run a cluster of single-threaded processes, with every port on loopback."""
+def local(workers: int, processes: bool = True, dashboard: bool = True) -> Iterator[Client]:
+    """Run a cluster of single-threaded workers, with every port on loopback.
+
+    Without `processes` they are threads of this process, and start at once.
+    """
+    _find_certificates()
+    if processes and os.name == "posix":
+        multiprocessing.resource_tracker.ensure_running()  # later, it would let interrupts through
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
+        stack.enter_context(dask.config.set(_LOCAL_SETTINGS | ({} if dashboard else _NO_PAGES)))
+        stack.enter_context(_environment_kept())
         stack.enter_context(_main_module_hidden())
         with _interrupts_held(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port 8787 is already in use")
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:8787",
-                memory_limit=0,  # the planner has checked the whole; one task may take most of it
-                silence_logs=logging.CRITICAL,
-            )
+            secure = dask.config.get("distributed.comm.require-encryption")
+            try:
+                cluster = LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    processes=processes,
+                    host="127.0.0.1",
+                    protocol="tls" if secure else "tcp",  # `inproc` probes an outside address
+                    dashboard_address=f"127.0.0.1:{8787 if dashboard else 0}",
+                    scheduler_kwargs={"dashboard": dashboard},
+                    memory_limit=0,  # the planner has checked the whole; one task may take most
+                    silence_logs=logging.CRITICAL,
+                )
+            except (OSError, RuntimeError) as error:
+                raise NoResultError(f"cannot start a local cluster: {_root(error)}") from None
             stack.callback(_shut_down, cluster)
         yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def _root(error: BaseException) -> BaseException:
+    return _root(error.__cause__) if error.__cause__ else error
+
+
+def _find_certificates() -> None:
+    if not dask.config.get("distributed.comm.require-encryption"):
+        return
+    roles = (
+        f"{role}.{part}" for role in ("scheduler", "worker", "client") for part in ("cert", "key")
+    )
+    for key in (f"distributed.comm.tls.{name}" for name in ("ca-file", *roles)):
+        path = dask.config.get(key, None)
+        if path and "\n" not in path and not os.access(path, os.R_OK):
+            raise InputError(f"Dask is set up for TLS, but cannot read {path}, its {key}")
 
 
 def _shut_down(cluster: LocalCluster) -> None:
     """Kill the workers. A polite end would wait for their tasks, and they hold nothing of worth."""
     with _interrupts_held():
-        for nanny in cluster.workers.values():
+        for nanny in cluster.workers.values() if cluster.processes else ():
             nanny.close_gracefully()  # so that it starts no successor
             if nanny.pid:
                 with suppress(psutil.NoSuchProcess):
                     psutil.Process(nanny.pid).kill()
         cluster.close()
+
+
+@contextmanager
+def _environment_kept() -> Iterator[None]:
+    """Undo what Dask sets for its workers in the process that starts them."""
+    names = ["PYTHONHASHSEED", "__DASK_PARENT_PID"]
+    names += dask.config.get("distributed.nanny.pre-spawn-environ")
+    before, path = {name: os.environ[name] for name in names if name in os.environ}, set(sys.path)
+    try:
+        yield
+    finally:
+        for name in names:
+            os.environ.pop(name, None)
+        os.environ.update(before)
+        sys.path[:] = [x for x in sys.path if x in path or "dask-scratch-space" not in x]
 
 
 @contextmanager
@@ -100,7 +155,6 @@ def _interrupts_held() -> Iterator[None]:
     if os.name != "posix":
         yield
         return
-    multiprocessing.resource_tracker.ensure_running()  # it would lift the mask
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

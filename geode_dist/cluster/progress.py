@@ -1,31 +1,57 @@
 """A coordinator's heartbeat: it writes the job's status, and listens for a cancellation."""
 
+import logging
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from types import TracebackType
 from typing import Self
 
 from geode_dist.errors import NoResultError
-from geode_dist.store.files import StoreError
 from geode_dist.store.jobs import Job
-from geode_dist.store.status import Status
+from geode_dist.store.outages import LONGEST_PAUSE, StoreError, impatient
+from geode_dist.store.status import WAITING, Status
+
+log = logging.getLogger(__name__)
 
 Watcher = Callable[[Status], None]
 
 _BEAT_SECONDS = 0.5
+_PRIOR_SECONDS = 2
+"""The planner's pace counts as much as this many seconds of the real one."""
+_LEAST_LEFT = 0.02
+"""While a job runs, at least this share of its finished work is said to be left."""
 
 
 class CancelledError(NoResultError):
     pass
 
 
+@dataclass
+class Stage:
+    """Counts of tasks. A stage may be entered many times, and its total then grows."""
+
+    done: int = 0
+    begun: int = 0
+    announced: int = 0
+
+    @property
+    def total(self) -> int:
+        return max(self.done, self.begun, self.announced)
+
+
 class Progress:
     """Work is counted in estimated seconds of one core. The time left follows the real pace."""
 
     def __init__(self, job: Job, watch: Watcher | None = None) -> None:
-        self.job, self.status, self._watch = job, Status(), watch
+        self.job, self.status = job, Status()
+        self.watchers = [watch] if watch else []
+        self.stages: dict[str, Stage] = defaultdict(Stage)
+        self.first_piece: Callable[[], None] | None = None
+        """What to call when this run has added its first piece to the store."""
         self._jobs, self._stage = [job], self.status.stage
         self._total = self._done = self._skipped = 0.0
         self._pace, self._began, self._advanced = 1.0, time.monotonic(), time.monotonic()
@@ -43,32 +69,40 @@ class Progress:
         self._stop.set()
         self._heart.join()
         if error is None:
-            self.status.state = "done"
+            self.status.state, self.status.progress = "done", 1
         elif self.status.process is not None:  # or else the scheduler will start it again
             states = {CancelledError: "cancelled", KeyboardInterrupt: "interrupted"}
             self.status.state = states.get(type(error), "failed")
             self.status.message = str(error) or None
-        with suppress(StoreError):
+        hurried = isinstance(error, KeyboardInterrupt | StoreError)
+        with suppress(StoreError), impatient() if hurried else nullcontext():
             self._report()
 
     def _beat(self) -> None:
-        while not self._stop.wait(_BEAT_SECONDS):
-            with suppress(StoreError):  # the tasks will meet the same error, and name it
-                self._cancelled = any(job.cancelled for job in self._jobs)
-                self._report()
+        pause = _BEAT_SECONDS
+        while not self._stop.wait(pause):
+            try:
+                with impatient():
+                    self._cancelled = any(job.cancelled for job in self._jobs)
+                    self._report()
+                pause = _BEAT_SECONDS
+            except StoreError:  # the tasks will meet the same error, and wait or name it
+                pause = min(2 * pause, LONGEST_PAUSE)
 
     def _report(self) -> None:
         finished = self._done + self._skipped
-        left = max(self._total - finished, finished / 50)
-        # The planner's pace counts as much as two seconds of the real one.
-        pace = (self._advanced - self._began + 2) / (self._done + 2 / self._pace)
-        self.status.progress = round(finished / (finished + left or 1), 4)
-        self.status.seconds_left = round(left * pace, 1) if self._total else None
+        left = max(self._total - finished, finished * _LEAST_LEFT)
+        pace = self._advanced - self._began + _PRIOR_SECONDS
+        pace /= self._done + _PRIOR_SECONDS / self._pace
+        known = self._total and self.status.stage != WAITING
+        if self.status.state != "done":
+            self.status.progress = round(finished / (finished + left or 1), 4)
+        self.status.seconds_left = round(left * pace, 1) if known else None
         self.status.updated = time.time()
-        if self._watch:
-            self._watch(self.status)
         for job in self._jobs:
             job.report(self.status)
+        for watch in self.watchers:
+            watch(self.status)
 
     def adopt(self, job: Job) -> None:
         """Speak for another job too, which this one has to do first."""
@@ -83,18 +117,36 @@ class Progress:
         """Revise how much work is left."""
         self._total = self._done + self._skipped + work
 
-    def enter(self, stage: str) -> None:
+    def announce(self, stage: str, tasks: int) -> None:
+        """Say beforehand how many more tasks a stage will have."""
+        self.stages[stage].announced = self.stages[stage].begun + tasks
+
+    def enter(self, stage: str, tasks: int = 0) -> Stage:
         self._stage = self.status.stage = stage
+        self.stages[stage].begun += tasks
+        return self.stages[stage]
 
     def advance(self, work: float) -> None:
         self._done += work
         self._advanced = time.monotonic()
 
+    def stored(self, work: float) -> None:
+        """Advance by a new piece."""
+        self.advance(work)
+        if self.first_piece:
+            self.first_piece()
+            self.first_piece = None
+
     def skip(self, work: float) -> None:
         self._skipped += work
 
-    def poll(self, waiting: bool = False) -> None:
-        """Raise if the job has been cancelled."""
-        self.status.stage = "waiting for workers" if waiting else self._stage
+    def poll(self, hindrance: str | None = None) -> None:
+        """Say why the job stands still, if it does. Raise if it has been cancelled."""
+        if hindrance and hindrance != self.status.message:
+            log.info("Waiting: %s", hindrance)
+        if self.status.stage == WAITING:  # the wait says nothing about the pace
+            self._began += time.monotonic() - self._advanced
+            self._advanced = time.monotonic()
+        self.status.stage, self.status.message = WAITING if hindrance else self._stage, hindrance
         if self._cancelled:
             raise CancelledError(f"the job {self.job.id} was cancelled")

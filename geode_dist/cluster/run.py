@@ -6,17 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from enum import Enum, auto
 from functools import lru_cache
-from typing import TypeVar
 
+from geode_dist.cluster.envoy import Item, Value, call
 from geode_dist.cluster.pieces import Piece
-from geode_dist.cluster.pool import Pool, call
+from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
 from geode_dist.errors import ContradictionError, NoResultError
 
 log = logging.getLogger(__name__)
-
-Item = TypeVar("Item")
-Value = TypeVar("Value")
 
 
 class _Trust(Enum):
@@ -37,15 +34,20 @@ class Run:
 
     @property
     def threads(self) -> int:
-        return max(self._pool.threads, 1)
+        return max(self._pool.workforce.threads, 1)
 
     @property
     def alone(self) -> bool:
         """Whether the coordinator is computing everything by itself."""
         return self._trust is _Trust.NOBODY
 
+    @property
+    def doubting(self) -> bool:
+        """Whether a check has failed, so that `fill` audits what is stored."""
+        return self._trust is not _Trust.STORE
+
     def _idle(self) -> None:
-        self.progress.poll(waiting=not self._pool.threads)
+        self.progress.poll(self._pool.workforce.hindrance())
 
     def _here(self, function: Callable[[Item], Value], item: Item) -> Value:
         self.progress.poll()
@@ -61,36 +63,47 @@ class Run:
     def _outcomes(
         self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
     ) -> Iterator[tuple[Item, Value, str]]:
-        self.progress.enter(stage)
+        counts = self.progress.stages[stage]
         for item, outcome in self._pool.map(stage, function, items, self._idle):
             self._restored(outcome.restored)
+            counts.done += 1
             yield item, outcome.value, outcome.worker
 
     def map(
         self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
     ) -> Iterator[tuple[Item, Value]]:
         """Yield each item with the function's value, in any order."""
+        self.progress.enter(stage, 0 if self.alone else len(items := list(items)))
         if self.alone:
             return ((item, self._here(function, item)) for item in items)
         return ((item, value) for item, value, _ in self._outcomes(stage, function, items))
 
-    def fill(self, stage: str, pieces: Iterable[Piece], in_turn: bool = False) -> None:
-        """See that these pieces are in the store. Only `in_turn` may one need those before it."""
-        if self._trust is _Trust.STORE:
-            pieces = self._absent(pieces)
+    def fill(
+        self, stage: str, pieces: Iterable[Piece], in_turn: bool = False, count: int | None = None
+    ) -> None:
+        """See that these pieces are in the store. Only `in_turn` may one need those before it.
+
+        Given their `count`, the pieces are never all in memory.
+        """
+        if count is None:
+            count = len(pieces := list(pieces))
+        if not self.doubting:
+            self.progress.enter(stage, count)
+            pieces = self._absent(stage, pieces)
         for group in ([piece] for piece in pieces) if in_turn else [pieces]:
-            if self._trust is not _Trust.STORE:
+            if self.doubting:
                 self.audit(group)
                 continue
-            for piece, _ in self.map(stage, Piece.make, group):
-                self.progress.advance(piece.seconds)
+            for piece, _, _ in self._outcomes(stage, Piece.make, group):
+                self.progress.stored(piece.seconds)
 
-    def _absent(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
+    def _absent(self, stage: str, pieces: Iterable[Piece]) -> Iterator[Piece]:
         names = lru_cache(maxsize=1)(self.progress.job.files.names)
         for piece in pieces:
             folder, _, name = piece.name.rpartition("/")
             if name in names(folder):
                 self.progress.skip(piece.seconds)
+                self.progress.stages[stage].done += 1
             else:
                 yield piece
 

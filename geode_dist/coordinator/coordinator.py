@@ -5,9 +5,12 @@ import shutil
 
 from distributed import Client
 
+from geode_dist.cluster import dashboard
+from geode_dist.cluster.envoy import Errand
 from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
 from geode_dist.cluster.run import Run
+from geode_dist.cluster.workforce import Workforce
 from geode_dist.coordinator.planner import Plan
 from geode_dist.store.jobs import Store
 from geode_dist.units import quantity
@@ -20,9 +23,11 @@ def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
     if job.files.local and (free := shutil.disk_usage(job.files.url).free) < needed:
         log.warning("The job writes about %s, but %s is free", quantity(needed), quantity(free))
     with Store(job.files).beacon() as beacon:
-        pool = Pool(client, job.files, beacon)
-        pool.inspect()
+        workforce, errand = Workforce(client, plan.memory), Errand(job.files, beacon)
+        workforce.inspect(errand)
+        if progress.status.dashboard:
+            progress.watchers.append(dashboard.poster(client, progress, str(plan.work.request)))
         progress.begin(plan.estimate.work, plan.seconds)
-        run = Run(pool, progress)
+        run = Run(Pool(workforce, errand), progress)
         result = plan.work.compute(run)
     job.finish(result | {"repairs": dict(+run.repairs)})

@@ -24,9 +24,11 @@ _WORTH_MEASURING = 3.0
 @dataclass(frozen=True)
 class Machines:
     threads: int
-    memory: float | None
+    memory: float
     """The bytes that one task may take on a worker, or that all may take on a local cluster."""
     local: bool
+    processes: bool = True
+    """Whether workers are processes, or threads of the command's own."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ class Plan:
         threads = max(1, min(self.machines.threads, estimate.tasks))
         feeding = estimate.tasks / rates.TASKS_PER_SECOND
         shared = max(feeding, (shared + estimate.tasks * rates.TASK) / threads)
-        start = rates.START + rates.PROCESS_START * self.machines.local
+        start = rates.START + rates.PROCESS_START * (
+            self.machines.local and self.machines.processes
+        )
         return integer * (start + estimate.serial) + shared
 
     @property
@@ -62,21 +66,24 @@ class Plan:
 
     @property
     def total_memory(self) -> float:
-        workers = self.machines.threads * (rates.PROCESS_BYTES + self.estimate.task_bytes)
+        each = rates.PROCESS_BYTES * self.machines.processes + self.estimate.task_bytes
+        workers = self.machines.threads * each
         return workers + rates.PROCESS_BYTES + self.estimate.coordinator_bytes
 
     @property
     def fits(self) -> bool:
         needed = self.total_memory if self.machines.local else self.memory
-        return self.machines.memory is None or needed <= self.machines.memory
+        return needed <= self.machines.memory
 
     def __str__(self) -> str:
+        machines = self.machines
+        where = f"on {machines.threads} worker threads" if machines.processes else "in this process"
         rows = {
             "job": self.job.id,
             "computes": self.work.request,
             "method": self.name + (f", {self.reason}" if self.reason else ""),
             "tasks": f"about {self.estimate.tasks:,}",
-            "time": f"{duration(self.seconds)} on {self.machines.threads} worker threads",
+            "time": f"{duration(self.seconds)} {where}",
             "memory": f"{quantity(self.total_memory)} in all, {quantity(self.memory)} a process",
             "disk": quantity(self.estimate.disk_bytes),
         }
@@ -112,7 +119,9 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
     if not fitting:
         least = min(plans, key=lambda one: one.total_memory)
         needed, where = (
-            (least.total_memory, "this machine") if machines.local else (least.memory, "a worker")
+            (least.total_memory, "this machine")
+            if machines.local
+            else (least.memory, "a worker, before Dask pauses it,")
         )
         advice = (
             "fewer --workers, another --method or a larger machine"
@@ -121,7 +130,7 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
         )
         raise InputError(
             f"{request} by {least.name} needs about {quantity(needed)} of memory, but {where} has "
-            f"{quantity(machines.memory or 0)}. Use {advice}"
+            f"{quantity(machines.memory)}. Use {advice}"
         )
     if len(plans) == 1:
         return plans[0]

@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from geode_dist.methods.request import Request
 from geode_dist.numbers.index import natural
 from geode_dist.store import results
 from geode_dist.store.jobs import Job, Store
+from geode_dist.store.outages import LONGEST_PAUSE
 from geode_dist.store.status import Status
 from geode_dist.units import duration
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _MAX_WORKERS = 4096
+_POLL_SECONDS = 0.2
+_OUTAGE_SECONDS = 5
+"""A status that took this long to read was held up by an outage."""
 
 
 @dataclass(frozen=True)
@@ -67,26 +71,46 @@ def dry_run(request: Request, where: Where) -> str:
     return str(plan) + (f"\nThe store has the result already, as {done[0]}" if done else "")
 
 
-def wait(job: Job, watch: Watcher | None = None) -> Status:
-    """Return the job's status once it no longer runs."""
-    while (status := job.status).state == "running":
-        if watch:
-            watch(status)
-        time.sleep(0.2)
-    return status
+def wait(job: Job, watch: Watcher | None = None, queued: bool = True) -> Status:
+    """Return the job's status once it no longer runs, or without `queued` once nobody works on it.
+
+    A coordinator is silent while the store is out, and is given time to speak again.
+    """
+    said, heard = None, time.monotonic()
+    while True:
+        asked = time.monotonic()
+        status = job.status
+        if time.monotonic() - asked > _OUTAGE_SECONDS:
+            heard = time.monotonic() + 2 * LONGEST_PAUSE
+        if status.state == "running" and (queued or status.process):
+            if status.message and status.message != said:
+                log.info("Waiting: %s", status.message)
+            said = status.message
+            if watch:
+                watch(status)
+        elif status.state != "dead" or time.monotonic() >= heard:
+            return status
+        time.sleep(_POLL_SECONDS)
 
 
 def submit(
-    request: Request, where: Where, detach: bool = False, watch: Watcher | None = None
+    request: Request,
+    where: Where,
+    detach: bool = False,
+    watch: Watcher | None = None,
+    lifetime: ExitStack | None = None,
 ) -> Job:
-    """Return the job: finished, or with `detach` at least under way."""
+    """Return the job: finished, or with `detach` at least under way.
+
+    A local cluster lasts for `lifetime`, or else to the job's end.
+    """
     store = Store.at(where.store)
     for job in sorted(_candidates(request, store), key=lambda job: not job.record("result")):
-        if job.status.state == "running":
+        if (status := job.status).state == "running" and status.process:
             log.info("Job %s is running already", job.id)
             if detach:
                 return job
-            if wait(job, watch).state == "cancelled":
+            if wait(job, watch, queued=False).state == "cancelled":
                 raise NoResultError(f"the job {job.id} was cancelled")
         if results.intact(job):
             log.info("Job %s is done: %s", job.id, request)
@@ -95,17 +119,20 @@ def submit(
             log.warning("The result of %s is damaged, and will be computed again", job.id)
             job.discard_result()
 
-    from geode_dist.coordinator import launch
+    from geode_dist.coordinator import detaching, launch
 
-    with where.connected() as client:
+    with ExitStack() as own:
+        client = own.enter_context(where.connected())
         plan = launch.make_plan(request, store, client, where.workers)
         store.create()
         plan.job.open(plan.work.request.options, dict(plan.work.layout))
         log.info("Job %s: %s, in about %s", plan.job.id, request, duration(plan.seconds))
         if plan.reason:
             log.info("Method: %s, %s", plan.name, plan.reason)
-        if detach:
-            launch.detached(plan, client)
+        if not detach:
+            launch.attached(plan, client, lifetime or own, watch, where.dashboard)
+        elif client:
+            detaching.as_a_task(plan, client)
         else:
-            launch.attached(plan, client, watch)
+            detaching.in_a_process(plan)
     return plan.job

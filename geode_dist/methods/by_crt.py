@@ -66,14 +66,18 @@ class ByCrt(Method):
         primes, slab, batch = (self.layout[key] for key in ("primes", "slab", "batch"))
         return Table(self.job, "residues", (line,), span, range(primes), slab, batch)
 
+    def _batches(self, part: Part) -> int:
+        count = min(_primes(self.request, part.span), self.layout["primes"])
+        return -(-count // self.layout["batch"])
+
     def _chunks(self, part: Part) -> Iterator[Chunk]:
         table = self._table
-        count = min(_primes(self.request, part.span), len(table.columns))
-        return (Chunk(table, part.number, batch) for batch in range(-(-count // table.batch)))
+        return (Chunk(table, part.number, batch) for batch in range(self._batches(part)))
 
     def prepare(self, run: Run, parts: Sequence[Part]) -> None:
         self._table.create()
-        run.fill("residues", (chunk for part in reversed(parts) for chunk in self._chunks(part)))
+        chunks = (chunk for part in reversed(parts) for chunk in self._chunks(part))
+        run.fill("residues", chunks, count=sum(map(self._batches, parts)))
 
     def values(self, part: Part) -> Iterator[mpz]:
         residues = np.concatenate([chunk.residues() for chunk in self._chunks(part)], axis=1)

@@ -109,6 +109,8 @@ class Method(ABC):
                     wrong.append(part)
             return wrong
 
+        for stage in (self.stage, "check"):
+            run.progress.announce(stage, self.part_count)
         run.until_right([Part(self, i) for i in range(self.part_count)], attempt, "the result")
         parts = [[*ends, checksum] for ends, checksum in sorted(checksums.items())]
         return {"checks": checker.record, "parts": parts}

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -14,6 +14,7 @@ from zarr.storage import FsspecStore, LocalStore, StorePath
 
 from geode_dist.store.files import S3_OPTIONS, Files
 from geode_dist.store.jobs import GROUP
+from geode_dist.store.outages import persist
 
 MISSING = 2**64 - 1
 """What zarr gives for a chunk that is not there. No residue is this large."""
@@ -69,13 +70,14 @@ class Array:
 
     def read(self, row: int, column: int) -> NDArray[np.int64] | None:
         """Return a chunk, or None if it is missing or damaged."""
-        with self.files.guarded("read"):
-            try:
-                chunk = np.asarray(self._open().blocks[row, column])
-            except ValueError:  # a wrong checksum or length
-                return None
+        try:
+            chunk = persist(
+                self.files.url, "read", lambda: np.asarray(self._open().blocks[row, column])
+            )
+        except ValueError:  # a wrong checksum or length
+            return None
         return None if (chunk == MISSING).any() else chunk.astype(np.int64)
 
     def write(self, row: int, column: int, chunk: NDArray[np.int64]) -> None:
-        with self.files.guarded("write to"):
-            self._open().blocks[row, column] = chunk.astype(np.uint64)
+        write = partial(self._open().set_block_selection, (row, column), chunk.astype(np.uint64))
+        persist(self.files.url, "write to", write)

@@ -5,29 +5,22 @@ import json
 import os
 import re
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import fsspec
-
-from geode_dist.errors import InputError, NoResultError
+from geode_dist.errors import InputError
+from geode_dist.store.outages import persist
 
 _SEAL = b"# sha256 "
 _SEAL_BYTES = len(_SEAL) + 65
-_S3_CLIENTS = ("aiobotocore", "aiohttp", "botocore")
-_SECRETS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
 
 S3_OPTIONS = {
     "use_listings_cache": False,  # other processes write here too
     "config_kwargs": {"connect_timeout": 5, "read_timeout": 30, "retries": {"max_attempts": 1}},
 }
-
-
-class StoreError(NoResultError):
-    """The store cannot be read or written."""
 
 
 def sha256(data: bytes) -> str:
@@ -36,6 +29,20 @@ def sha256(data: bytes) -> str:
 
 def _digest(record: dict[str, Any]) -> str:
     return sha256(json.dumps(record, sort_keys=True, separators=(",", ":")).encode())
+
+
+def _replace(target: Path, parts: Iterable[bytes], durable: bool) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f"{target.name}.{secrets.token_hex(16)}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.writelines(parts)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,8 @@ class Files:
                 "the store's URL must be a plain s3://bucket/prefix. Give credentials and the "
                 "endpoint in AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_ENDPOINT_URL"
             )
+        import fsspec
+
         try:
             fsspec.get_filesystem_class("s3")
         except ImportError:
@@ -70,64 +79,56 @@ class Files:
 
     @property
     def _fs(self) -> Any:
+        import fsspec
+
         return fsspec.filesystem("file") if self.local else fsspec.filesystem("s3", **S3_OPTIONS)
 
     def path(self, name: str) -> str:
         return f"{self.url}/{name}"
 
-    @contextmanager
-    def guarded(self, verb: str) -> Iterator[None]:
-        """Turn a failure of the disk or of the S3 client into a `StoreError` free of secrets."""
-        try:
-            yield
-        except Exception as error:
-            if not (isinstance(error, OSError) or type(error).__module__.startswith(_S3_CLIENTS)):
-                raise
-            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
-            cause = re.sub(r"//[^/\s]*@", "//", cause)
-            for secret in filter(None, map(os.environ.get, _SECRETS)):
-                cause = cause.replace(secret, "***")
-            raise StoreError(f"cannot {verb} the store {self.url}: {cause}") from None
-
     def read(self, name: str) -> bytes | None:
-        with self.guarded("read"), suppress(FileNotFoundError, NotADirectoryError):
-            return bytes(self._fs.cat_file(self.path(name)))
-        return None
+        def read() -> bytes | None:
+            with suppress(FileNotFoundError, NotADirectoryError):
+                path = self.path(name)
+                return Path(path).read_bytes() if self.local else bytes(self._fs.cat_file(path))
+            return None
+
+        return persist(self.url, "read", read)
 
     def write(self, name: str, *parts: bytes, durable: bool = False) -> None:
         """Write a file that readers see whole or not at all. A durable one outlasts a power cut."""
-        with self.guarded("write to"):
-            if not self.local:
+
+        def write() -> None:
+            if self.local:
+                _replace(Path(self.path(name)), parts, durable)
+            else:
                 self._fs.pipe_file(self.path(name), b"".join(parts))
-                return
-            target = Path(self.path(name))
-            target.parent.mkdir(parents=True, exist_ok=True)
-            partial = target.with_name(f"{target.name}.{secrets.token_hex(16)}.partial")
-            try:
-                with partial.open("wb") as file:
-                    file.writelines(parts)
-                    if durable:
-                        file.flush()
-                        os.fsync(file.fileno())
-                partial.replace(target)
-            finally:
-                partial.unlink(missing_ok=True)
+
+        persist(self.url, "write to", write)
 
     def remove(self, name: str) -> None:
-        with self.guarded("write to"), suppress(FileNotFoundError):
-            self._fs.rm_file(self.path(name))
+        def remove() -> None:
+            with suppress(FileNotFoundError):
+                (os.unlink if self.local else self._fs.rm_file)(self.path(name))
+
+        persist(self.url, "write to", remove)
 
     def names(self, folder: str) -> set[str]:
         """Return the names directly in a folder."""
-        with self.guarded("read"), suppress(FileNotFoundError, NotADirectoryError):
-            if self.local:  # fsspec would stat each one
-                return set(os.listdir(self.path(folder)))  # noqa: PTH208
-            return {path.rpartition("/")[2] for path in self._fs.ls(self.path(folder))}
-        return set()
+
+        def names() -> set[str]:
+            with suppress(FileNotFoundError, NotADirectoryError):
+                if self.local:  # fsspec would stat each one
+                    return set(os.listdir(self.path(folder)))  # noqa: PTH208
+                return {path.rpartition("/")[2] for path in self._fs.ls(self.path(folder))}
+            return set()
+
+        return persist(self.url, "read", names)
 
     def sweep(self, folder: str, pattern: re.Pattern[str]) -> int:
         """Remove the files below a folder whose relative names match. Return the bytes freed."""
-        with self.guarded("write to"):
+
+        def sweep() -> int:
             top = self._fs._strip_protocol(self.path(folder))
             sizes = {
                 path: info["size"]
@@ -142,7 +143,9 @@ class Files:
                             path.rmdir()
             elif sizes:
                 self._fs.rm(list(sizes))
-        return sum(sizes.values())
+            return sum(sizes.values())
+
+        return persist(self.url, "write to", sweep)
 
     def write_sealed(self, name: str, data: bytes) -> None:
         """Write data, and after it a comment line with its SHA-256."""

@@ -11,8 +11,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.store.files import Files, StoreError
-from geode_dist.store.status import Status
+from geode_dist.store.files import Files
+from geode_dist.store.outages import OutageError, StoreError, impatient
+from geode_dist.store.status import WAITING, Status, listens
 from geode_dist.version import versions
 
 FORMAT = 1
@@ -21,10 +22,12 @@ GROUP = {"zarr_format": 3, "node_type": "group"}
 _ID = re.compile(r"[a-z]+-[0-9a-f]{12}")
 _PARTIAL = r"(\.[0-9a-f]{32}\.partial)"
 _WORKING = re.compile(
-    rf"(zarr(\.json)?|finding\.json|(residues|search-\d+|terms-\d+-\d+)/(zarr\.json|c/\d+/\d+)"
-    rf"|(images|products|steps|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
+    rf"(zarr(\.json)?|(finding|scale)\.json|(residues|search-\d+|terms-\d+-\d+)/(zarr\.json|c/\d+/\d+)"
+    rf"|(forms|images|minors|products|steps|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
 )
-_LEFT_OVER = re.compile(rf"(\w+\.json|cancel|values/\d+-\d+\.txt){_PARTIAL}")
+_LEFT_OVER = re.compile(
+    rf"(\w+\.json|cancel|values/\d+-\d+\.txt|terms/[0-9a-f]{{64}}\.txt){_PARTIAL}"
+)
 _BEACON = re.compile(r"[0-9a-f]{32}")
 
 
@@ -50,18 +53,46 @@ class Job:
         self.files.write_record(self.kept("status.json"), asdict(status), durable=False)
 
     @property
+    def _said(self) -> Status:
+        said = self.record("status")
+        return Status(**said) if said else Status("dead", updated=0, process=None)
+
+    @property
     def status(self) -> Status:
         # A result is written before its coordinator ends, so it is read after the sign of life.
-        said = self.record("status")
-        status = Status(**said) if said else Status(updated=0, process=None)
-        alive = status.state == "running" and status.alive
+        status = self._said
+        beating = status.state == "running" and status.beating
         if self.record("result"):
             return Status("done", "done", 1.0, 0.0, updated=status.updated)
-        if alive:
+        if beating:
             return status
-        if status.state in ("running", "done"):
-            status.state = "cancelled" if self.cancelled else "dead"
-        return replace(status, seconds_left=None, dashboard=None)
+        status.seconds_left = None
+        if status.state in ("running", "done", "dead"):
+            if self.cancelled:
+                status.state, status.message = "cancelled", None
+            elif status.state == "running" and status.restartable:
+                return self._between_coordinators(status)
+            else:
+                status.state, status.message = "dead", None
+        return replace(status, dashboard=None)
+
+    def _between_coordinators(self, status: Status) -> Status:
+        """A detached job lives as long as its scheduler, which holds the coordinator's task."""
+        scheduler = (self.record("detached") or {}).get("scheduler")
+        if not scheduler:
+            return status if status.restarting else replace(status, state="dead", dashboard=None)
+        if status.restarting or listens(scheduler):
+            message = f"no worker of the scheduler at {scheduler} has taken the job up yet"
+            return replace(status, stage=WAITING, message=message, process=None)
+        message = f"its scheduler at {scheduler} does not answer from here"
+        return replace(status, state="dead", message=message, dashboard=None)
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether it is certain that nobody needs the working data. Silence is no certainty."""
+        said, state = self._said, self.status.state
+        ended = said.state != "running" or (said.gone and not said.restartable)
+        return state != "running" and (state != "dead" or (ended and said.updated > 0))
 
     @property
     def cancelled(self) -> bool:
@@ -71,9 +102,10 @@ class Job:
         self.files.write(self.kept("cancel"))
 
     def open(self, request: dict[str, Any], layout: dict[str, int] | None = None) -> None:
-        """Record what the job computes. Take back a cancellation."""
+        """Record what the job computes. Take back a cancellation, and any earlier hand-over."""
         self.write("job", {"format": FORMAT, "request": request, "layout": layout or {}})
         self.files.remove(self.kept("cancel"))
+        self.files.remove(self.kept("detached.json"))
 
     def discard_result(self) -> None:
         self.files.remove(self.kept("result.json"))
@@ -137,7 +169,7 @@ class Store:
         try:
             yield name
         finally:
-            with suppress(StoreError):
+            with suppress(StoreError), impatient():
                 self.files.remove(name)
 
     def jobs(self) -> list[Job]:
@@ -158,7 +190,7 @@ class Store:
         for job in jobs:
             freed += self.files.sweep(f"work/{job.id}", _WORKING)
             freed += self.files.sweep(f"jobs/{job.id}", _LEFT_OVER)
-        if jobs and all(job.status.state != "running" for job in self.jobs()):
+        if jobs and all(job.at_rest for job in self.jobs()):
             freed += self.files.sweep("beacons", _BEACON)
         return freed
 
@@ -167,5 +199,7 @@ class Store:
 def _as_input() -> Iterator[None]:
     try:
         yield
+    except OutageError:
+        raise
     except StoreError as error:
         raise InputError(str(error)) from None

@@ -1,20 +1,42 @@
-"""What a coordinator says of itself, and how a reader tells a running one from a dead one."""
+"""What a coordinator says of itself, and what a reader can know of it."""
 
 import os
 import socket
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 
+from geode_dist.units import duration
+
 STALE_SECONDS = 60
-"""A coordinator that has been silent this long is dead, wherever it ran."""
+"""A coordinator that has been silent this long is taken for dead, wherever it ran."""
+
+WAITING = "waiting for workers"
+"""The stage of a job that has nobody to work for it."""
 
 _RESTART_SECONDS = 15
+_PROBE_SECONDS = 10
+
+
+@cache
+def _process_table() -> str:
+    """Name the table that this process's id belongs to. Containers may share a host's name."""
+    host = socket.gethostname()
+    with suppress(OSError):
+        if Path("/proc/self").resolve(strict=True).name != str(os.getpid()):
+            return f"{host}/{os.urandom(8).hex()}"  # /proc shows another namespace's processes
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        return f"{host}/{boot}/{Path('/proc/self/ns/pid').stat().st_ino}/{os.getuid()}"
+    return host
 
 
 def this_process() -> tuple[str, int]:
-    return socket.gethostname(), os.getpid()
+    return _process_table(), os.getpid()
 
 
 @dataclass
@@ -25,23 +47,52 @@ class Status:
     progress: float = 0.0
     seconds_left: float | None = None
     message: str | None = None
+    """Why the job has ended, or cannot advance."""
     dashboard: str | None = None
     updated: float = field(default_factory=time.time)
     process: tuple[str, int] | None = field(default_factory=this_process)
-    """The coordinator's host and process id. None while the scheduler has to find it a worker."""
+    """The coordinator's process table and id. None while the scheduler has to find it a worker."""
     restartable: bool = False
     """Whether the coordinator is a task, which the scheduler starts again if its worker dies."""
 
+    def __str__(self) -> str:
+        """
+        >>> print(Status(stage="merge", progress=0.25, seconds_left=90))
+        merge: 25% 1.5 min left
+        """
+        left = "" if self.seconds_left is None else f" {duration(self.seconds_left)} left"
+        return f"{self.stage}: {self.progress:.0%}{left}" if self.state == "running" else self.state
+
     @property
-    def alive(self) -> bool:
+    def gone(self) -> bool:
+        """Whether the process is seen to have ended. From elsewhere, that cannot be seen."""
+        if self.process is None or self.process[0] != _process_table():
+            return False
+        try:
+            return psutil.Process(self.process[1]).status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    @property
+    def beating(self) -> bool:
         silence = time.time() - self.updated
-        if self.process is None or _gone(*self.process):
-            return self.restartable and silence < _RESTART_SECONDS
-        return silence < STALE_SECONDS
+        return self.process is not None and not self.gone and silence < STALE_SECONDS
+
+    @property
+    def restarting(self) -> bool:
+        return self.restartable and time.time() - self.updated < _RESTART_SECONDS
 
 
-def _gone(host: str, pid: int) -> bool:
-    try:
-        return host == socket.gethostname() and psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def listens(address: str) -> bool:
+    """Tell whether a scheduler takes connections. Nothing is sent, and nothing is read."""
+    return _listens(address, time.monotonic() // _PROBE_SECONDS)
+
+
+@lru_cache
+def _listens(address: str, period: float) -> bool:
+    with suppress(OSError, ValueError):
+        parts = urlsplit(address)
+        if parts.hostname and parts.port:
+            socket.create_connection((parts.hostname, parts.port), _PROBE_SECONDS / 2).close()
+            return True
+    return False

@@ -17,7 +17,7 @@ BFILE = "".join(f"{n} {a}\n" for n, a in enumerate(known.A394082))
 
 
 def test_the_5d_challenge_on_a_local_cluster():
-    out, err = run("submit", JOBS / "challenge-5d.toml")
+    out, err = run("submit", JOBS / "challenge-5d.toml", "--workers", 1)
     assert known.digest(out) == known.DIGESTS[5]
     assert "Dashboard: http://127.0.0.1:" in err and "Method: crt" in err and "fresh primes" in err
 
@@ -141,6 +141,8 @@ def test_a_dry_run_writes_nothing(command, store):
         ("submit --dim 65 --n 1", "limit of 64"),
         ("submit --dim 0 --n 1", "at least 1"),
         ("submit --dim 4 --n -1", "negative"),
+        ("submit --dim 4 --n 1.5e0", "--n must be an integer"),
+        ("submit --dim 4 --n 10^99", "past the limit"),
         ("submit --dim 4 --n 1000000000", "past the limit"),
         ("submit --dim 4 --from 5 --n 4", "greater"),
         ("submit --index 4,-7,8", "negative"),
@@ -152,7 +154,7 @@ def test_a_dry_run_writes_nothing(command, store):
         ("submit --dim 12 --n 50000000 --method split", "of memory"),
         ("submit job.toml", "unknown key `dims` for submit; did you mean `dim`?"),
         ("submit nothing.toml", "cannot read nothing.toml"),
-        ("guess --dim 4 --axis 1", "not offered"),
+        ("guess --dim 5 --axis 1", "not offered"),
         ("guess --dim 3 --axis 4", "the axis"),
         ("guess --dim 3 --mod 1001", "must be a prime"),
         ("guess --start 1,2 --step 0,0", "must not be zero"),

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import known
 import pytest
-import s3fs
-from moto.server import ThreadedMotoServer
 from processes import S3_CREDENTIALS, Cluster, run
 
 import geode_dist
@@ -63,24 +61,6 @@ def test_a_worker_with_another_version(tmp_path, command, store):
             _, err = command(*CHALLENGE, "--scheduler", cluster.address, *detach, code=1)
             assert "has another version of geode-dist: 0.0.1" in err
     assert not (store / "work").exists()
-
-
-@pytest.fixture(scope="module")
-def s3():
-    """The environment of a real S3 server on loopback."""
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    yield S3_CREDENTIALS | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}"}
-    server.stop()
-
-
-@pytest.fixture
-def bucket(s3, monkeypatch, tmp_path):
-    for name, value in s3.items():
-        monkeypatch.setenv(name, value)
-    files = s3fs.S3FileSystem(use_listings_cache=False)
-    files.mkdir(name := f"bucket-{os.urandom(4).hex()}")
-    return files, name
 
 
 def test_a_store_on_s3(bucket, command):

@@ -22,8 +22,8 @@ def expected():
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    with Cluster(tmp_path) as cluster:
+def cluster(tmp_path, request):
+    with Cluster(tmp_path, getattr(request, "param", {})) as cluster:
         yield cluster
 
 
@@ -125,6 +125,12 @@ def test_detach_cancel_and_resume(store, expected, command, only_job):
     assert command("gather", name, "--wait")[0] == expected
 
 
+@pytest.mark.parametrize(
+    "cluster",
+    [{"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}],
+    indirect=True,
+    ids=["strict"],
+)
 def test_a_detached_coordinator_outlives_its_worker(store, expected, cluster, command):
     first = cluster.add_worker()
     name = run(*JOB, "--detach", "--scheduler", cluster.address)[0].strip()
@@ -134,5 +140,4 @@ def test_a_detached_coordinator_outlives_its_worker(store, expected, cluster, co
     )
     cluster.add_worker(wait=False)
     first.kill()
-    until(lambda: (store / "jobs" / name / "result.json").exists())
-    assert command("gather", name)[0] == expected
+    assert command("gather", name, "--wait")[0] == expected

@@ -1,6 +1,7 @@
 """Jobs for values, on a real cluster and a real store."""
 
 import json
+import math
 import random
 
 import known
@@ -9,6 +10,7 @@ import zarr
 from processes import chunks
 
 import geode_dist
+from geode_dist.cluster.pool import BACKLOG
 from geode_dist.coordinator import planner
 from geode_dist.methods.by_split import BySplit
 from geode_dist.methods.request import METHODS, from_options
@@ -118,7 +120,7 @@ def test_tasks_are_named_for_their_stage_and_few_are_in_flight(client):
     client.run_on_scheduler(watch)
     geode_dist.submit(dim=4, first=0, n=900, method="crt", client=client)
     most, names = client.run_on_scheduler(seen)
-    assert most <= 15 and {"residues", "crt", "check"} <= names
+    assert most <= 15 + BACKLOG and {"residues", "crt", "check"} <= names
 
 
 @pytest.mark.parametrize(
@@ -140,7 +142,7 @@ def test_auto(store, monkeypatch, options, method):
 
 def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):
     request = from_options({"dim": 7, "from": 0, "n": 10**5})
-    plan = planner.plan(request, Files.at(store), planner.Machines(1000, None, local=False))
+    plan = planner.plan(request, Files.at(store), planner.Machines(1000, math.inf, local=False))
     assert plan.name == "crt"
 
 

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import socket
 import time
 
 import numpy as np
@@ -70,19 +71,35 @@ def test_urls_with_secrets_are_refused_and_not_repeated(url):
     assert "hunter2" not in str(error.value)
 
 
+HERE, NOBODY = this_process()[0], 2**22 + 1
+
+
 @pytest.mark.parametrize(
-    ("process", "silence", "restartable", "state"),
+    ("process", "silence", "restartable", "state", "at_rest"),
     [
-        (this_process(), 0, False, "running"),
-        (("another host", os.getpid()), 5, False, "running"),
-        (("another host", os.getpid()), 99, False, "dead"),
-        ((this_process()[0], 2**22 + 1), 0, False, "dead"),
-        (None, 0, True, "running"),
-        (None, 30, True, "dead"),
+        (this_process(), 0, False, "running", False),
+        (this_process(), 99, False, "dead", False),
+        (("another host", os.getpid()), 5, False, "running", False),
+        (("another host", os.getpid()), 99, False, "dead", False),
+        ((socket.gethostname() + "/a container", NOBODY), 5, False, "running", False),
+        ((HERE, NOBODY), 0, False, "dead", True),
+        ((HERE, NOBODY), 30, True, "dead", False),
+        (None, 0, True, "running", False),
+        (None, 30, True, "dead", False),
     ],
-    ids=range(6),
+    ids=range(9),
 )
-def test_running_or_dead(files, process, silence, restartable, state):
+def test_running_or_dead(files, process, silence, restartable, state, at_rest):
     job = Job(files, "crt-000000000000")
     job.report(Status(process=process, updated=time.time() - silence, restartable=restartable))
-    assert job.status.state == state
+    assert (job.status.state, job.at_rest) == (state, at_rest)
+
+
+def test_clean_deletes_nothing_on_a_guess(files, store, command):
+    job = Job(files, "crt-000000000000")
+    job.report(Status(process=("another host", 1), updated=time.time() - 999))
+    files.write(chunk := job.working("residues/c/0/0"), b"finished work")
+    assert "until you `cancel` it" in command("clean")[1] and files.read(chunk)
+    command("cancel", "crt")
+    command("clean")
+    assert files.read(chunk) is None

@@ -1,0 +1,78 @@
+"""The command as a process: what it imports, its signals, its encodings and its settings."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import known
+import psutil
+import pytest
+from processes import COMMAND, run, until
+
+WITNESS = """
+import os, psutil, sys
+from geode_dist import cli
+def witness(event, arguments):
+    if event in ("socket.bind", "socket.connect"):
+        print("address", arguments[1][0], file=sys.stderr)
+sys.addaudithook(witness)
+try:
+    cli.main()
+finally:
+    if psutil.Process().children() or os.times().children_user:
+        print("a child", file=sys.stderr)
+    print(*(f"module {name}" for name in sys.modules), sep="\\n", file=sys.stderr)
+"""
+
+
+def test_a_short_job_starts_no_process_and_stays_on_loopback(store):
+    arguments = [sys.executable, "-c", WITNESS, "submit", "--dim", "5", "--n", "1e3"]
+    ended = subprocess.run(arguments, capture_output=True, text=True)
+    said = set(ended.stderr.splitlines())
+    assert known.digest(ended.stdout) == known.DIGESTS[5]
+    assert {line for line in said if line.startswith("address")} == {"address 127.0.0.1"}
+    assert {"module distributed", "module zarr"} <= said and list(
+        store.glob("work/*/residues/c/*/*")
+    )
+    assert not said & {"module bokeh", "a child"}
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_a_call_that_holds_the_gil(number):
+    """The call would take hours."""
+    source = (
+        "import flint, geode_dist.api.numbers as n, geode_dist.cli as c\n"
+        "n.hyper_catalan = lambda _: print(flush=True) or flint.fmpz(2**4423 + 3).factor()\n"
+        "c.main()"
+    )
+    command = subprocess.Popen(
+        [sys.executable, "-c", source, "hyper-catalan", "1"],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        command.stdout.readline()
+        before = psutil.Process(command.pid).cpu_times().user
+        until(lambda: psutil.Process(command.pid).cpu_times().user > before + 0.1)
+        command.send_signal(number)
+        assert command.wait(30) == 130
+    finally:
+        command.kill()
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_pipe_that_lacks_the_signs(tmp_path, encoding):
+    (tmp_path / "terms").write_text(", ".join(str(known.catalan((n,))) for n in range(30)))
+    env = os.environ | {"PYTHONIOENCODING": encoding}
+    out = subprocess.check_output([*COMMAND, "guess", "--terms", "terms"], env=env).decode(encoding)
+    assert "a(n+1)" in out and "\\u" not in out and "?" not in out
+
+
+def test_missing_certificates(tmp_path):
+    settings = "distributed: {comm: {require-encryption: true, tls: {ca-file: lost.pem}}}"
+    (tmp_path / "dask.yaml").write_text(settings)
+    env = os.environ | {"DASK_CONFIG": str(tmp_path / "dask.yaml")}
+    assert "cannot read lost.pem" in run("submit", "--index", "4,7,8", env=env, code=2)[1]
+    (tmp_path / "lost.pem").write_text("no certificate")
+    assert "cannot start a local cluster" in run("submit", "--index", "4,7,8", env=env, code=1)[1]

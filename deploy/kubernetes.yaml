@@ -45,3 +45,21 @@ spec:
             limits: {memory: 4Gi}
           volumeMounts: *mounts
       volumes: *volumes
+---
+# The dashboard is plain HTTP, and cannot be on loopback, since the operator calls its port to scale
+# the cluster. Keep other pods from it. `kubectl port-forward` is not subject to this policy.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: geode-scheduler
+spec:
+  podSelector:
+    matchLabels: {dask.org/cluster-name: geode, dask.org/component: scheduler}
+  policyTypes: [Ingress]
+  ingress:
+    - ports: [{port: 8786}]
+    - ports: [{port: 8787}]
+      from:
+        - namespaceSelector: {}
+          podSelector:
+            matchLabels: {app.kubernetes.io/name: dask-kubernetes-operator}

@@ -11,15 +11,31 @@ umask 077
 mkdir -p "$target"
 cd "$target"
 
-certificate() {
+# These commands and options are common to OpenSSL 1.1, OpenSSL 3 and LibreSSL.
+cat >openssl.cnf <<END
+[req]
+distinguished_name = name
+[name]
+[ca]
+basicConstraints = critical,CA:TRUE
+keyUsage = critical,keyCertSign
+subjectKeyIdentifier = hash
+[member]
+extendedKeyUsage = serverAuth,clientAuth
+subjectKeyIdentifier = hash
+authorityKeyIdentifier = keyid
+END
+request() {
     name=$1
     shift
-    openssl req -x509 -config /dev/null -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -noenc \
-        -days 365 -subj "/CN=geode-dist $name" -keyout "$name.key" -out "$name.pem" \
-        -addext subjectKeyIdentifier=hash -addext authorityKeyIdentifier=keyid "$@"
+    openssl ecparam -genkey -name prime256v1 -noout -out "$name.key"
+    openssl req -new -sha256 -config openssl.cnf -key "$name.key" -subj "/CN=geode-dist $name" "$@"
 }
-certificate ca -addext basicConstraints=critical,CA:TRUE -addext keyUsage=critical,keyCertSign
-certificate member -CA ca.pem -CAkey ca.key -addext extendedKeyUsage=serverAuth,clientAuth
+request ca -x509 -days 365 -extensions ca -out ca.pem
+request member -out member.csr
+openssl x509 -req -sha256 -in member.csr -CA ca.pem -CAkey ca.key -set_serial 1 -days 365 \
+    -extfile openssl.cnf -extensions member -out member.pem >&2
+rm member.csr openssl.cnf
 rm ca.key # so that no further certificate can be signed
 
 sed -E "s|/tls/([a-z.]+)|\"$PWD/\1\"|g" "$here/dask.yaml" >dask.yaml

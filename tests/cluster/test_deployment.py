@@ -5,6 +5,7 @@ import shutil
 import socket
 import ssl
 import subprocess
+import sys
 from pathlib import Path
 
 import known
@@ -85,3 +86,21 @@ def test_a_worker_that_does_not_see_the_store(bucket, tmp_path, command):
         cluster.add_worker(env={"AWS_ENDPOINT_URL": f"http://127.0.0.1:{closed.getsockname()[1]}"})
         job = (*CHALLENGE, "--scheduler", cluster.address, "--store", f"s3://{bucket[1]}/store")
         assert "does not see the store" in command(*job, code=1)[1]
+
+
+@pytest.mark.slow
+def test_the_slurm_script_with_a_stand_in_for_srun(tmp_path):
+    subprocess.run([DEPLOY / "make-certificates.sh", "keys"], check=True, capture_output=True)
+    (srun := tmp_path / "srun").write_text(
+        '#!/bin/sh\nshift\nsleep 3\nexec "$@" --host 127.0.0.1\n'
+    )
+    srun.chmod(0o755)
+    env = os.environ | {
+        "PATH": f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "DASK_CONFIG": str(tmp_path / "keys" / "dask.yaml"),
+        "GEODE_HOST": "127.0.0.1",
+        "SLURM_JOB_ID": str(os.getpid()),
+    }
+    script = ["bash", DEPLOY / "slurm.sbatch", *map(str, CHALLENGE)]
+    ended = subprocess.run(script, env=env, capture_output=True, text=True, check=True)
+    assert known.digest(ended.stdout) == known.DIGESTS[4] and "no worker yet" not in ended.stderr

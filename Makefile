@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint benchmark
+.PHONY: run test test-slow test-oldest lint benchmark
 
 run: .venv/.has-run
 	@$(BIN)/geode-dist submit jobs/challenge-4d.toml
@@ -11,6 +11,13 @@ test: .venv/.has-dev
 
 test-slow: .venv/.has-dev
 	$(BIN)/pytest -m slow
+
+# The same tests, with each declared minimum version pinned.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv/oldest
+	sed -nE '/^dependencies/,/^dev/s/.*"([a-z0-9-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > .venv/oldest/pins
+	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/pins --editable ".[dev]"
+	.venv/oldest/bin/pytest -n 2
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

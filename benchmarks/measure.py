@@ -1,5 +1,6 @@
 """Times calls and whole commands, and prints tables."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,8 @@ import psutil
 Result = TypeVar("Result")
 
 COMMAND = (sys.executable, "-m", "geode_dist")
+EARLIER = os.environ.get("GEODE_EARLIER")
+"""The `geode-dist` of an earlier release, in an environment of its own, to compare with."""
 
 
 def timed(function: Callable[[], Result], repeats: int = 3) -> tuple[float, Result]:
@@ -43,7 +46,7 @@ def process(*command: object) -> Usage:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, *(p.memory_info().rss for p in [child, *child.children()]))
             with suppress(psutil.TimeoutExpired):
-                status = child.wait(0.1)
+                status = child.wait(0.02)
                 break
         seconds = time.perf_counter() - start
         out.seek(0), err.seek(0)
@@ -58,10 +61,10 @@ def empty_store() -> Iterator[Path]:
         yield Path(folder)
 
 
-def job(arguments: str) -> Usage:
+def job(arguments: str, command: Sequence[str] = COMMAND) -> Usage:
     """Run `submit` or `guess` from an empty store."""
     with empty_store() as store:
-        return process(*COMMAND, *arguments.split(), "--store", store)
+        return process(*command, *arguments.split(), "--store", store)
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

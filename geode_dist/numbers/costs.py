@@ -23,22 +23,22 @@ def state_size(m: Index) -> int:
     return system(support(m) or (1,)).size
 
 
-def _products(m: Index) -> int:
+def products(m: Index) -> int:
     """Count a step's modular products: one a state entry, and those by the entries of m."""
     k = len(support(m))
     return state_size(m) + len(set(m) - {0}) * (k + 1) // 2 + k
 
 
 def compilation(m: Index) -> float:
-    return rates.COMPILATION + _products(m) * rates.COMPILED_PRODUCT
+    return rates.COMPILATION + products(m) * rates.COMPILED_PRODUCT
 
 
 def residue(m: Index) -> float:
     """Return the cost of G(m) modulo one prime, with all lanes in use."""
-    products = _products(m)
-    inline = rates.LANE_PRODUCT * math.pow(max(1, products / rates.REGISTER_PRODUCTS), rates.SPILL)
-    each = inline if products < _INLINE_PRODUCTS else rates.TABLE_PRODUCT
-    return rates.LANE + sum(m) * products * each
+    count = products(m)
+    inline = rates.LANE_PRODUCT * math.pow(max(1, count / rates.REGISTER_PRODUCTS), rates.SPILL)
+    each = inline if count < _INLINE_PRODUCTS else rates.TABLE_PRODUCT
+    return rates.LANE + sum(m) * count * each
 
 
 def multiplication(bits: float, other: float | None = None) -> float:

@@ -8,6 +8,7 @@ import time
 from contextlib import suppress
 
 import psutil
+from distributed import Client
 
 COMMAND = [sys.executable, "-m", "geode_dist"]
 S3_CREDENTIALS = {
@@ -110,6 +111,22 @@ class Cluster:
         if wait:
             until(lambda: joined() > before)
         return self.workers[-1]
+
+    def fill(self, worker):
+        """Take memory that is not Dask's to spill, up to 85% of the worker's limit."""
+
+        def hoard(dask_worker):
+            import psutil
+
+            room = (
+                0.85 * dask_worker.memory_manager.memory_limit - psutil.Process().memory_info().rss
+            )
+            dask_worker.hoard = b"x" * int(room)
+
+        with Client(self.address, set_as_default=False) as client:
+            address = list(client.nthreads())[worker]
+            client.run(hoard, workers=[address])
+            until(lambda: client.scheduler_info()["workers"][address]["status"] == "paused")
 
     def __enter__(self):
         return self

@@ -58,10 +58,11 @@ class Status:
     def __str__(self) -> str:
         """
         >>> print(Status(stage="merge", progress=0.25, seconds_left=90))
-        merge: 25% 1.5 min left
+        merge; 25% in all, 1.5 min left
         """
-        left = "" if self.seconds_left is None else f" {duration(self.seconds_left)} left"
-        return f"{self.stage}: {self.progress:.0%}{left}" if self.state == "running" else self.state
+        left = "" if self.seconds_left is None else f", {duration(self.seconds_left)} left"
+        running = f"{self.stage}; {self.progress:.0%} in all{left}"
+        return running if self.state == "running" else self.state
 
     @property
     def gone(self) -> bool:

@@ -4,28 +4,12 @@ import json
 
 import known
 import pytest
-from distributed import Client
 from processes import Cluster, chunks, finish, start, until
 
 import geode_dist
 from geode_dist.cluster import memory, workforce
 
 CHALLENGE = ("submit", "--dim", 4, "--n", 1000)
-
-
-def fill(cluster, worker):
-    """Take memory that is not Dask's to spill, up to 85% of the worker's limit."""
-
-    def hoard(dask_worker):
-        import psutil
-
-        room = 0.85 * dask_worker.memory_manager.memory_limit - psutil.Process().memory_info().rss
-        dask_worker.hoard = b"x" * int(room)
-
-    with Client(cluster.address, set_as_default=False) as client:
-        address = list(client.nthreads())[worker]
-        client.run(hoard, workers=[address])
-        until(lambda: client.scheduler_info()["workers"][address]["status"] == "paused")
 
 
 @pytest.mark.parametrize(
@@ -64,7 +48,7 @@ def test_when_the_only_worker_is_paused(tmp_path, command, only_job, monkeypatch
     monkeypatch.setattr(workforce, "PAUSE_SECONDS", 1)
     with Cluster(tmp_path) as cluster:
         cluster.add_worker("--memory-limit", "600MB")
-        fill(cluster, 0)
+        cluster.fill(0)
         for detach in ([], ["--detach"]):
             err = command(*CHALLENGE, "--scheduler", cluster.address, *detach, code=1)[1]
             assert "paused every worker for want of memory" in err and "needs about" in err
@@ -84,7 +68,7 @@ def test_a_worker_fills_up_in_mid_job(tmp_path, store, only_job, workers):
             "submit", "--dim", 4, "--n", 30_000, "--method", "crt", "--scheduler", cluster.address
         )
         until(lambda: chunks(store))
-        fill(cluster, 0)
+        cluster.fill(0)
         if workers == 2:
             assert finish(job)[0] == f"{geode_dist.diagonal(4, 30_000)}\n"
             return

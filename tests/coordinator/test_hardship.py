@@ -96,6 +96,68 @@ def test_soak(tmp_path, dim, first, n, method):
         assert (tmp_path / "out").read_text().split()[1::2] == expected, faults
 
 
+LEDGER = """
+from geode_dist.methods.tables import Chunk
+honest = Chunk.compute
+def compute(chunk):
+    if chunk.load() is not None:
+        print(chunk.name, file=open("twice", "a"))
+    return honest(chunk)
+Chunk.compute = compute
+"""
+
+
+def test_soak_on_a_batch_site(tmp_path, s3, bucket, command):
+    """One detached job meets a queue, lost workers, a full worker, and outages of its store."""
+    (tmp_path / "ledger.py").write_text(LEDGER)
+    draw, n, store = random.Random(0), 110_000, ("--store", f"s3://{bucket[1]}/store")
+
+    def stored():
+        return {
+            x: info["LastModified"]
+            for x, info in bucket[0].find(bucket[1], detail=True).items()
+            if "/c/" in x
+        }
+
+    def advances():
+        before = stored()
+        until(lambda: stored().keys() - before.keys() or waiting.poll() is not None, 200)
+        assert waiting.poll() is None, waiting.communicate()
+        return before
+
+    with Cluster(tmp_path) as cluster:
+
+        def add_worker():
+            return cluster.add_worker("--preload", "ledger.py", "--memory-limit", "1GB")
+
+        job = ("submit", "--dim", 4, "--n", n, "--method", "crt", *store)
+        name = command(*job, "--scheduler", cluster.address, "--detach")[0].strip()
+        waiting = start("gather", name, "--wait", *store)
+        time.sleep(20)
+        worker, faults = add_worker(), ["killed"] * 6 + ["retired", "full", 503, 500, None]
+        draw.shuffle(faults)
+        for fault in faults:
+            advances()
+            if fault == "full":
+                cluster.fill(0)
+                full, worker = worker, add_worker()
+                advances()
+                full.kill()
+            elif fault in ("killed", "retired"):
+                worker.send_signal(signal.SIGKILL if fault == "killed" else signal.SIGTERM)
+                worker.wait()
+                worker = add_worker()
+            else:
+                s3.fail(fault, seconds := 75 if fault == 503 else 10)
+                time.sleep(seconds)
+        before = advances()
+        add_worker()
+        out, err = finish(waiting)
+    assert out == f"{geode_dist.diagonal(4, n)}\n"
+    assert "Waiting: no worker" in err and "Trying again" in err
+    assert before.items() <= stored().items() and not (tmp_path / "twice").exists()
+
+
 @pytest.fixture
 def hosts():
     """Three network namespaces on a bridge in the first. They have no other way out."""

@@ -7,13 +7,14 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 
 import gmpy2
 import numpy as np
 from flint import nmod_poly
 
-from geode_dist.guessing.interpolation import Points
+from geode_dist.numbers.crt import cofactor_sum, product_levels
 from geode_dist.numbers.definition import multinomial
 from geode_dist.numbers.step import system
 
@@ -152,7 +153,11 @@ def quadratic(dim: int, n: int) -> tuple[Callable[[], list[int]], Callable[[list
 
     def finish(values: list[int]) -> int:
         scaled = [x * pow(1 - s, total, p) for s, x in zip(points, values, strict=True)]
-        integral = Points(points, p).polynomial(scaled).integral()(1)
+        levels = product_levels([nmod_poly([-s, 1], p) for s in points])  # Lagrange's formula
+        factorial = list(accumulate(range(1, total + 1), lambda f, i: f * i % p, initial=1))
+        slopes = ((-1) ** (total - i) * f * factorial[total - i] for i, f in enumerate(factorial))
+        ys = [nmod_poly([y * pow(w, -1, p) % p], p) for y, w in zip(scaled, slopes, strict=True)]
+        integral = cofactor_sum(ys, levels).integral()(1)
         return int(integral * int(multinomial((n,) * dim)) / (2**64 % p))
 
     return steps, finish

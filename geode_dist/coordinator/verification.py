@@ -7,7 +7,7 @@ from typing import Any
 
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.guessing import axes, lines
-from geode_dist.methods.request import Values, from_options
+from geode_dist.methods.request import Proof, Values, from_options
 from geode_dist.numbers.checks import Checker, affords_second_route
 from geode_dist.numbers.index import Index, Line, label
 from geode_dist.numbers.integers import remainder, shorten
@@ -55,6 +55,10 @@ def stored(job: Job) -> list[dict[str, Any]]:
     result, request = results.finished(job), from_options(job.request)
     if isinstance(request, Values):
         return _verify(request.line, results.terms(job, result))
+    if isinstance(request, Proof):
+        if str(prove.theorem(results.loaded(job, "certificate"))) != result["statement"]:
+            raise NoResultError("WRONG: the job's certificate proves another theorem")
+        return [{"check": "certificate"}]
     recurrence = results.recurrence(job)
     p = (
         axes.confirm(recurrence)
@@ -63,6 +67,6 @@ def stored(job: Job) -> list[dict[str, Any]]:
     )
     checks: list[dict[str, Any]] = [{"check": "kernel at far indices", "primes": [p]}]
     if recurrence.status == "proved":
-        prove.confirm(recurrence, job.record("certificate") or {})
+        prove.confirm(recurrence, results.loaded(job, "certificate"))
         checks.append({"check": "certificate"})
     return checks

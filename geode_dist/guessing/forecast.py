@@ -1,55 +1,134 @@
-"""How large a line's recurrence is likely to be. Only estimates of time and memory use this.
+"""How large a recurrence is likely to be, and what the system costs. Only estimates use this.
 
-The formulas are power laws in the size of the kernel's state, good to a fifth or so.
+The system's size s is the order. With k positions in use, the degree is near (k − 1)·s times the
+growth of N + W in one step: 36, 210, 800 and 2565 for the diagonals in 3D to 6D.
 """
 
 import math
 from dataclasses import dataclass
 
+from geode_dist import rates
 from geode_dist.numbers import costs
-from geode_dist.numbers.index import Line, support, weight
-from geode_dist.numbers.primes import primes_needed
+from geode_dist.numbers.index import Index, Line, support, weight
+from geode_dist.numbers.primes import PRIME_BITS, primes_needed
+from geode_dist.numbers.system import system
+
+# Measured on the diagonals in 3D to 6D, and on the four axes in 4D.
+BITS_PER_DEGREE = 0.72
+"""The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
+MEAN_LENGTH = 0.7
+"""The mean length of its integers, over the longest."""
+TERMS_PER_DEGREE = 4.5
+"""The fewest terms that show it, over D."""
+SEARCH_ATTEMPTS = 8
+"""The time of a whole search, over that of its last attempt."""
+SEARCH_OVERSHOOT = 1.5
+"""The terms in the search's table, over the fewest."""
+SEARCH_TASKS = 50
+"""The attempts of a search, most of them small."""
+SEARCH_ORDER = 1.75
+"""The order at which the search finds it, over its own."""
+PROBE_POINTS = 4
+"""The points on which `find_scale` succeeds, over D."""
+IMAGE_COPIES = 8
+"""The peak memory of a task that interpolates, over the size of its image."""
+RECORD_COPIES = 4
+"""The peak memory of writing or reading a record of the store, over its size."""
+FORM_COPIES = 3
+"""The peak memory of a proof, over that of the form between two indices."""
+
+# Timed by `python -m benchmarks.system rates`.
+ARRAY_PRODUCT = 1.2e-9
+"""Seconds for one product of `minors`, as `point_products` counts them, on the 6D diagonal."""
+PASS_ENTRY = 0.5e-9
+"""Seconds for one entry in one pass of `Simplex.polynomials`, on the 6D diagonal."""
+ARRAY_COMPILED = 1.5e-3
+"""Seconds that LLVM takes for each product of the system's unit step, in 6D."""
+EUCLID_ENTRY = 1e-8
+"""Seconds for `fraction`, over the square of the number of its points, at 10,000 points."""
+COEFFICIENT = 6e-6
+"""Seconds of Python to lift, test, store and print one short coefficient, in 4D in m1."""
+FORM_WORD = 4e-9
+"""Seconds for one word in one product of a proof, as `check.Claim` counts them, in 5D."""
 
 
 @dataclass(frozen=True)
 class Size:
     order: int
     degree: int
+    variables: int = 1
 
     @property
     def terms(self) -> int:
         """The fewest that show it."""
-        return int(4.5 * self.degree) + 30
+        return math.ceil(TERMS_PER_DEGREE * (self.degree + self.order + 1))
 
     @property
     def bits(self) -> int:
         """The length of the longest integer in it."""
-        return int(self.degree * (0.6 * math.log2(self.degree + 1) + 1)) + 50
+        return math.ceil(BITS_PER_DEGREE * self.degree * math.log2(self.degree + 1))
 
     @property
     def primes(self) -> int:
-        return primes_needed(self.bits) * 9 // 8 + 1
+        """With one for the lift's margin, and the last round half used."""
+        return math.ceil((primes_needed(self.bits) + 1) * 17 / 16)
+
+    @property
+    def monomials(self) -> int:
+        return math.comb(self.degree + self.variables, self.variables)
 
     @property
     def entries(self) -> int:
-        return (self.order + 1) * (self.degree + 1)
+        return (self.order + 1) * self.monomials
 
     @property
     def bytes(self) -> int:
-        return self.entries * self.bits // 10
+        """Of all its integers."""
+        return math.ceil(self.entries * MEAN_LENGTH * self.bits / 8)
 
 
-def size(line: Line) -> Size:
-    state, positions = costs.state_size(line.at(1)), support(line.at(1))
-    pace = (sum(line.step) + weight(line.step)) / (len(positions) + sum(positions))
-    return Size(max(1, round(0.8 * state - 1)), math.ceil(1.25 * state**2.42 * pace))
+def size(line: Line, variables: int = 1) -> Size:
+    positions = support(line.at(1))
+    order, growth = system(positions).size, sum(line.step) + weight(line.step)
+    return Size(order, max(1, len(positions) - 1) * order * growth, variables)
 
 
-def reduction(line: Line) -> float:
-    """Return the cost of one part of the line's certificate."""
-    return 0.06 * math.pow(costs.state_size(line.at(1)) / 8, 4.2)
+def _step_products(positions: Index) -> int:
+    """Count the products of a unit step: k² for each order of moments, and one for each entry."""
+    return positions[-1] * len(positions) ** 2 + system(positions).size
 
 
-def stepping(line: Line, degree: int) -> float:
-    """Return the cost of one image from the step matrix."""
-    return degree * (3e-5 + 1.2e-6 * costs.state_size(line.at(1)) ** 2)
+def point_products(line: Line) -> int:
+    """Count those of the minors at a point: each column's steps, the rows, and the elimination."""
+    positions = support(line.at(1))
+    s = system(positions).size
+    return s * sum(line.step) * _step_products(positions) + s**3 + s**3 // 3
+
+
+def compilation(line: Line) -> float:
+    products = _step_products(support(line.at(1)))
+    return len(support(line.step)) * (rates.COMPILATION + products * ARRAY_COMPILED)
+
+
+def values(line: Line, points: int) -> float:
+    """Return the cost of the c_j at so many points, modulo one prime."""
+    return points * point_products(line) * ARRAY_PRODUCT
+
+
+def interpolation(expected: Size) -> float:
+    """Return the cost of an image from its values. A point is in 2·e_i passes along the axis i."""
+    mean_degree = expected.degree * expected.variables / (expected.variables + 1)
+    return expected.entries * 2 * mean_degree * PASS_ENTRY
+
+
+def scale(line: Line, degree: int) -> float:
+    """Return the cost of `find_scale`: the minors, and Euclid's steps at two sizes."""
+    points = PROBE_POINTS * degree
+    return compilation(line) + values(line, points) + 2 * points**2 * EUCLID_ENTRY
+
+
+def lifting(expected: Size, primes: int) -> float:
+    """Return the cost of every coefficient: a product a prime, and its digits out, in and out."""
+    bits = min(expected.bits, primes * PRIME_BITS)
+    each = primes * costs.multiplication(bits, 1) + 3 * costs.conversion(MEAN_LENGTH * bits)
+    return expected.entries * (COEFFICIENT + each)

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from flint import nmod_poly
 
 from geode_dist.guessing import search
 from geode_dist.guessing.basis import SPARE
+from geode_dist.guessing.interpolation import FIRST, simplex
+from geode_dist.guessing.minors import Runs
 from geode_dist.numbers import exact, kernel
 from geode_dist.numbers.index import Line
 from geode_dist.numbers.integers import Integer
@@ -44,15 +47,10 @@ def confirm(recurrence: Recurrence) -> int:
 
 @dataclass(frozen=True)
 class LineGuess:
-    """How the recurrence of one line is got from residue tables, once the search has found it."""
+    """How the recurrence of one line is got, once its order and degree are known."""
 
     line: Line
     finding: search.Finding
-
-    @property
-    def lines(self) -> list[Line]:
-        """The lines that a prime's table covers."""
-        return [self.line]
 
     @property
     def size(self) -> int:
@@ -61,6 +59,16 @@ class LineGuess:
 
     def image(self, table: Integers, p: int) -> Integers | None:
         return search.image(table, 0, self.finding, p)
+
+    @property
+    def runs(self) -> Runs:
+        """The points at which the system is asked for the c_j."""
+        length = np.array([self.finding.degree + 1])
+        return Runs(np.array([self.line.at(FIRST)]), length, self.line.step)
+
+    def interpolated(self, values: Integers, p: int) -> Integers | None:
+        """Return the image, from a row of the c_j at each point of the `runs`."""
+        return simplex(1, self.finding.degree).image(values, -1, p)
 
     def plausible(self, image: Integers, p: int) -> bool:
         """Test an image on terms computed here, which exposes any wrong entry."""

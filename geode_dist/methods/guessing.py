@@ -1,29 +1,31 @@
-"""A guess as a job: search on one prime, take images on more primes, lift, and accept."""
+"""A guess as a job: find order and degree on one prime, take images on more, lift, and accept."""
 
 import logging
+import math
 import random
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from geode_dist import rates
 from geode_dist.cluster.run import Run
-from geode_dist.errors import ContradictionError, NoResultError
+from geode_dist.errors import NoResultError
 from geode_dist.guessing import forecast, search
-from geode_dist.guessing.axes import AxisGuess, parallels
-from geode_dist.guessing.budget import MOST_TERMS, guesses_modulo
+from geode_dist.guessing.axes import AxisGuess
+from geode_dist.guessing.budget import MAX_TERMS, MOST_TERMS, guesses_modulo
+from geode_dist.guessing.interpolation import FIRST
 from geode_dist.guessing.lifting import Lift, rounds
 from geode_dist.guessing.lines import LineGuess
+from geode_dist.guessing.minors import Scale, find_scale, generic_line
 from geode_dist.guessing.search import Attempt, Finding, Point
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.images import FromSteps, FromTables, Image, Route
+from geode_dist.methods.images import SYSTEM_SLAB, WORD_BYTES, FromSystem, FromTables, Image, Route
 from geode_dist.methods.request import Guess
 from geode_dist.methods.tables import Chunk, Table, column_seconds
 from geode_dist.numbers import costs
-from geode_dist.numbers.index import Line
+from geode_dist.numbers.index import Line, moved
 from geode_dist.numbers.primes import prime
-from geode_dist.proofs.reduction import IrreducibleError
 from geode_dist.recurrences.files import AnyRecurrence
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
@@ -33,16 +35,19 @@ log = logging.getLogger(__name__)
 _SEARCH_SLAB = 256
 """It belongs to the store's format."""
 
-_WORTH_STEPPING = 30
-"""Tables are the simpler route, and serve unless the step matrix saves this many seconds."""
+_WORTH_THE_SYSTEM = 0.5
+"""A search rests on the terms alone, and serves wherever it takes fewer seconds than this."""
+
+_POINTS_A_TERM = 8
+"""The system is probed at up to this many points for each term of the budget."""
 
 
 def _line(request: Guess) -> Line:
-    """Return the line that the search runs on."""
+    """Return the line, or for a pure recurrence one parallel to the axis, far from the others."""
     if request.line:
         return request.line
     assert request.axis is not None
-    return parallels(request.dim, request.axis, 1)[0]
+    return Line((FIRST,) * request.dim, moved((0,) * request.dim, request.axis, 1))
 
 
 def _attempt(table: Table, divide: bool, point: Point) -> Attempt:
@@ -119,63 +124,77 @@ def _add(run: Run, lift: Lift, route: Route, numbers: range) -> None:
     run.until_right([Image(route, number) for number in numbers], attempt, "a prime's recurrence")
 
 
-def _imaging(request: Guess, finding: Finding, primes: int) -> tuple[bool, Estimate]:
-    """Tell whether the step matrix is the way to the images, and what they cost."""
+def _scale(run: Run, job: Job, request: Guess) -> Scale | None:
+    """Return what the system says of the recurrence, if it has one of its full order."""
+    name = job.working("scale.json")
+    if known := job.files.read_record(name):
+        factors = tuple((tuple(form), c, power) for form, c, power in known["factors"])
+        return Scale(known["order"], known["degree"], factors)
+    run.progress.enter("scale")
+    probe, most = (
+        request.line or generic_line(request.dim),
+        _POINTS_A_TERM * request.budget.max_terms,
+    )
+    if scale := find_scale(probe, _line(request).step, most, prime(0)):
+        job.files.write_record(name, asdict(scale))
+    return scale
+
+
+def _route(run: Run, job: Job, request: Guess, modulus: int | None) -> Route:
     line = _line(request)
-    lines = (finding.degree + 1) ** (request.dim - 1) // 2 + 10 if request.axis else 1
-    tables = FromTables.estimate(line, finding, primes, lines)
-    if primes > 1 and not line.has_fixed_entries:
-        steps = FromSteps.estimate(line, finding, primes)
-        if steps.work + _WORTH_STEPPING < tables.work:
-            return True, steps
-    return False, tables
-
-
-def _route(run: Run, job: Job, request: Guess, finding: Finding, modulus: int | None) -> Route:
-    primes = 1 if modulus else forecast.Size(finding.order, finding.degree).primes
-    stepping, cost = _imaging(request, finding, primes)
-    run.progress.expect(cost.work)
+    if _by_system(request) and (scale := _scale(run, job, request)):
+        finding = Finding(scale.order, scale.degree, Point(scale.order, FIRST))
+        guess = (
+            AxisGuess(request.dim, request.axis, scale.order, scale.degree)
+            if request.axis
+            else LineGuess(line, finding)
+        )
+        route = FromSystem(job, guess, modulus, line, scale, SYSTEM_SLAB)
+        primes = 1 if modulus else route.size.primes
+        run.progress.expect(route.estimate(line, route.size, primes).work)
+        return route
     if request.axis:
-        return FromTables(job, AxisGuess(request.dim, request.axis, finding), modulus)
-    guess = LineGuess(_line(request), finding)
-    if stepping:
-        # The search may have found a shorter recurrence than the step matrix knows of.
-        steps = FromSteps(job, guess)
-        with suppress(ContradictionError, IrreducibleError):
-            steps.prepare(run, [0])
-            if (trial := steps.image(0)) is not None and guess.plausible(trial, prime(0)):
-                return steps
-        log.info("The step matrix does not give this recurrence, so each prime gets a table")
-        run.progress.expect(FromTables.estimate(guess.line, finding, primes, 1).work)
-    return FromTables(job, guess, modulus)
+        raise NoResultError(
+            f"no recurrence found within {request.budget.max_terms:,} terms and order "
+            f"{request.budget.max_order}. Raise --max-terms or --max-order to search on"
+        )
+    finding = _finding(run, job, request, modulus)
+    primes = 1 if modulus else forecast.Size(finding.order, finding.degree).primes
+    run.progress.expect(FromTables.estimate(line, finding, primes).work)
+    return FromTables(job, LineGuess(line, finding), modulus)
 
 
 def _recurrence(run: Run, job: Job, request: Guess, modulus: int | None) -> AnyRecurrence:
-    finding = _finding(run, job, request, modulus)
-    log.info("Found order %d and degree %d modulo one prime", finding.order, finding.degree)
-    route, lift, vector = _route(run, job, request, finding, modulus), Lift(), None
+    route, lift, vector = _route(run, job, request, modulus), Lift(), None
+    log.info("Found order %d and degree %d modulo one prime", route.size.order, route.size.degree)
     try:
         if modulus:
             _add(run, lift, route, range(1))
             if lift.unlucky:
                 raise NoResultError(f"{modulus} is an unlucky prime for this recurrence")
             vector = Image(route, 0).vector().tolist()
-        batches = rounds(lambda: 2 * run.threads)
+        batches = rounds(lambda: run.threads * (1 if request.axis else 2))
         while vector is None:
             _add(run, lift, route, next(batches))
             run.progress.enter("lift")
             vector = lift.vector()
         run.progress.enter("check")
-        evidence = {"guessed_at": asdict(finding.point), **route.evidence, **lift.evidence}
+        evidence = route.evidence | lift.evidence
+        del lift  # the images take as much memory as the result
         return route.guess.accept(vector, modulus, evidence)
     except search.NotFoundError:
-        job.files.remove(job.working("finding.json"))  # the next run searches afresh
+        for name in ("finding.json", "scale.json"):  # the next run starts afresh
+            job.files.remove(job.working(name))
         raise
 
 
 def _direct(request: Guess) -> bool:
     """Tell whether the guess can run modulo the user's prime alone."""
-    largest = sum(_line(request).at(request.budget.max_terms + _SEARCH_SLAB)) + 1
+    line = _line(request)
+    largest = sum(line.at(request.budget.max_terms + _SEARCH_SLAB)) + 1
+    if _by_system(request):  # its divisors are below (k + 1)·N
+        reach = line.at(FIRST + 2 * _size(request).degree)
+        largest = max(largest, (request.dim + 1) * sum(reach))
     return request.modulus is not None and guesses_modulo(request.modulus, largest)
 
 
@@ -190,35 +209,70 @@ def compute(run: Run, job: Job, request: Guess) -> dict[str, Any]:
         whole = Job(job.files, replace(request, modulus=None).id)
         known = results.intact(whole) and results.recurrence(whole)
         recurrence = (known or _recurrence(run, job, request, None)).modulo(request.modulus)
-    job.write("recurrence", recurrence.to_json())
+    results.keep(job, "recurrence", recurrence.content())
     return {"order": recurrence.order, "degree": recurrence.degree}
+
+
+def _size(request: Guess) -> forecast.Size:
+    return forecast.size(_line(request), request.dim if request.axis else 1)
 
 
 def within_budget(request: Guess) -> bool:
     """Tell whether the search is likely to find something."""
-    return forecast.size(_line(request)).terms <= request.budget.max_terms
+    return _size(request).terms <= request.budget.max_terms
+
+
+def _by_search(request: Guess, primes: int) -> Estimate:
+    line, size, budget = _line(request), _size(request), request.budget
+    order = min(math.ceil(forecast.SEARCH_ORDER * size.order), budget.max_order)
+    point = Point(order, min(size.terms, budget.max_terms))
+    searching = Estimate(
+        vector=column_seconds(line, math.ceil(forecast.SEARCH_OVERSHOOT * point.terms)),
+        integer=forecast.SEARCH_ATTEMPTS * search.guessing_seconds(point),
+        tasks=forecast.SEARCH_TASKS + point.terms // _SEARCH_SLAB,
+        task_bytes=rates.OBJECT_BYTES * 2 * point.order * point.terms,
+        disk_bytes=WORD_BYTES * point.terms,
+    )
+    if not within_budget(request):
+        return searching
+    checking = Estimate(vector=column_seconds(line, point.terms))
+    tables = FromTables.estimate(line, Finding(size.order, size.degree, point), primes)
+    return searching.then(tables).then(checking).then(_lifting(size, primes))
+
+
+def _lifting(size: forecast.Size, primes: int) -> Estimate:
+    seconds, images = forecast.lifting(size, primes), WORD_BYTES * size.entries * primes
+    integers = min(size.bytes, images)
+    text = integers * 8 * math.log10(2)
+    # A recurrence on a line is stored as one record, which takes some copies of its text.
+    passing = images if size.variables > 1 else max(images, forecast.RECORD_COPIES * text)
+    held = integers + rates.OBJECT_BYTES * size.entries + passing
+    return Estimate(0, seconds, seconds, coordinator_bytes=held, disk_bytes=images + text)
+
+
+def _by_system(request: Guess) -> bool:
+    """Tell whether to ask the system. It knows nothing of the shorter recurrences that a fixed
+    entry allows. And a budget that is lowered until it binds asks for what a search rules out.
+    """
+    budget = request.budget
+    if _size(request).order > budget.max_order:
+        return False
+    if request.line is None:
+        return True
+    if budget.max_terms < MAX_TERMS and not within_budget(request):
+        return False
+    slow = _by_search(request, _size(request).primes).work > _WORTH_THE_SYSTEM
+    return slow and not request.line.has_fixed_entries
 
 
 def estimate(request: Guess) -> Estimate:
-    line, budget = _line(request), request.budget
-    size, found = forecast.size(line), within_budget(request)
-    point = Point(min(size.order * 7 // 4 + 1, budget.max_order), min(size.terms, budget.max_terms))
-    searching = Estimate(
-        vector=column_seconds(line, point.terms * 3 // 2 if found else 2 * point.terms),
-        integer=0.5 + (8 if found else 12) * search.guessing_seconds(point),
-        tasks=50 + point.terms // 100,
-        task_bytes=100 * point.order * point.terms,
-        disk_bytes=12 * point.terms,
-    )
-    if not found:
-        return searching
+    line, size = _line(request), _size(request)
     primes = 1 if _direct(request) else size.primes
-    finding, entries = Finding(size.order, size.degree, point), size.entries * primes
-    lifting = 2 * column_seconds(line, point.terms) + 1.5e-6 * entries
-    lifting += 2 * search.image_seconds(finding)
-    return searching.then(_imaging(request, finding, primes)[1]).then(
-        Estimate(0, lifting, lifting, coordinator_bytes=70 * entries, disk_bytes=20 * entries)
-    )
+    if not _by_system(request):
+        return _by_search(request, primes)
+    probing = forecast.scale(line, size.degree)
+    images = FromSystem.estimate(line, size, primes)
+    return Estimate(0, probing, probing).then(images).then(_lifting(size, primes))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from geode_dist.methods.by_split import BySplit
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.guessing import Guessing
 from geode_dist.methods.method import Method
-from geode_dist.methods.request import Guess, Request
+from geode_dist.methods.proving import Proving
+from geode_dist.methods.request import Guess, Proof, Request
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 
@@ -45,5 +46,8 @@ def work(request: Request, files: Files) -> Work:
     job = Job(files, request.id)
     if isinstance(request, Guess):
         return Guessing(job, request)
-    kind, stored = _METHODS[request.method], job.record("job")
+    stored = job.record("job")
+    if isinstance(request, Proof):
+        return Proving(job, request, stored["layout"] if stored else Proving.lay_out(request))
+    kind = _METHODS[request.method]
     return kind(job, request, stored["layout"] if stored else kind.lay_out(request))

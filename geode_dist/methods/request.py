@@ -6,7 +6,7 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from geode_dist.errors import InputError
@@ -14,7 +14,7 @@ from geode_dist.guessing.budget import Budget, prime_modulus
 from geode_dist.numbers.index import Line, as_index, dimension, label, natural
 from geode_dist.recurrences.files import AnyRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
-from geode_dist.text import read_text
+from geode_dist.text import read_number, read_text
 
 FORMAT = 1
 METHODS = ("crt", "recurrence", "split")
@@ -109,7 +109,40 @@ class Guess:
         return f"the recurrence of {sequence}" + (f" modulo {self.modulus}" if self.modulus else "")
 
 
-Request = Values | Guess
+@dataclass(frozen=True)
+class Proof:
+    """The check of the certificate that the job holds."""
+
+    about: str
+    claim: str
+    """A SHA-256 of all that the certificate says."""
+    steps: int
+    """The indices on the checker's walk."""
+    work: int
+    """The words that its products take, in all."""
+    coefficients: int
+    words: int
+    """These two are of one form, as the checker carries it from one index to the next."""
+    statement: str
+    """The theorem, should the walk leave nothing."""
+
+    @property
+    def id(self) -> str:
+        return _identity("proof", {"claim": self.claim})
+
+    @property
+    def alternatives(self) -> "list[Proof]":
+        return [self]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"command": "prove", **asdict(self)}
+
+    def __str__(self) -> str:
+        return f"the proof of the recurrence of {self.about}"
+
+
+Request = Values | Guess | Proof
 
 
 def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -121,6 +154,8 @@ def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(f"the job file is not valid TOML: {error}") from None
     if (version := options.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"the job file has format {version!r}; this release reads {FORMAT}")
+    if options.get("command") == "prove":
+        raise InputError("`command` must be submit or guess, not 'prove'")
     return options
 
 
@@ -132,6 +167,8 @@ def from_options(*sources: Mapping[str, Any]) -> Request:
     """
     options = {key: x for source in sources for key, x in source.items() if x is not None}
     command = options.pop("command", "submit")
+    if command == "prove":  # only a store has such a job
+        return Proof(**options)
     if command not in list(_KEYS):
         raise InputError(f"`command` must be submit or guess, not {command!r}")
     known = _KEYS[command]
@@ -153,6 +190,13 @@ def _line(options: dict[str, Any]) -> Line:
     return Line.checked(options.get("start", (0,) * len(step)), step)
 
 
+def _count(x: Any, what: str) -> int:
+    """Read a natural number, which a job file may write as 1e6 or "10^6"."""
+    if isinstance(x, float) and x.is_integer():
+        x = int(x)
+    return natural(read_number(x, what) if isinstance(x, str) else x, what)
+
+
 def _values(options: dict[str, Any]) -> Values:
     method = options.pop("method", "auto")
     if method not in ("auto", *METHODS):
@@ -167,9 +211,9 @@ def _values(options: dict[str, Any]) -> Values:
         return Values(line, range(n, n + 1), method)
     if "n" not in options:
         raise InputError("say what to compute: --dim with --n, or --index, or a job file")
-    line, n = _line(options), natural(options["n"], "n")
+    line, n = _line(options), _count(options["n"], "n")
     as_index(line.at(n))
-    first = natural(options.get("from", n), "--from")
+    first = _count(options.get("from", n), "--from")
     if first > n:
         raise InputError("--from must not be greater than --n")
     return Values(line, range(first, n + 1), method, "from" in options)
@@ -184,9 +228,9 @@ def _guess(options: dict[str, Any]) -> Guess:
     if "dim" not in options or options.keys() & {"start", "step"}:
         raise InputError("--axis goes with --dim, and not with --start or --step")
     dim = dimension(options["dim"])
-    if dim > 3:
+    if dim > 4:
         raise InputError(
-            "the symbolic form is not offered in 4D and up. Fix the other indices at numbers "
-            "with --start and --step, as in `guess --start 0,5,7,2 --step 1,0,0,0`"
+            "the symbolic form is not offered in 5D and up, where it has billions of terms. Fix "
+            "the other indices at numbers, as in `guess --start 0,5,7,2,3 --step 1,0,0,0,0`"
         )
     return Guess(dim, None, natural(options["axis"], "the axis", 1, dim), modulus, budget)

@@ -1,38 +1,142 @@
-"""Checks a proof certificate. docs/proofs.md gives the argument, and this file follows its steps.
+"""Checks a certificate: `python check.py CERTIFICATE.json`. It needs python-flint alone.
 
-It imports nothing that finds recurrences or certificates, builds the differential system itself,
-and tests only identities between polynomials over the integers.
+docs/proofs.md proves that at each index m ≠ 0 there are numbers, the moments, that satisfy the
+linear relations of `relations` below. Each relation gives one moment by earlier ones, and its
+divisor is positive. They lead from G(m), and from the moments at m + e_i, to a few moments at m.
 
-For m ≠ 0 there is a column y(m) of Laurent series in u = z − 1 with
-
-    (1)  z·y_i′ = −N·y_i/u + i·m_i·Σ_j y_j + Σ_{j≠i} (j·z^j − i·z^i)/(z^j − z^i)·(m_j·y_i − m_i·y_j)
-    (2)  y_j(m + e_i) = N·z/((m_i+1)(N+1)·u) · ((m_j + δ_ij)·Σ_l z^l·y_l + (N+1)(z^i − z^j)·y_j)
-    (3)  G(m) = Res N·z/((N + 1)·u) · Σ_l z^l·y_l
-
-Write (1) as y′ = A·y. For a row R of polynomials, Res (R′ + R·A)·y = Res (R·y)′ = 0. A certificate
-names rows B, and so numbers v(m) = Res B·y(m). It reduces (3) and B·(2) to B, up to such exact
-forms. Then G(m) and v(m + e_i) are known combinations of v(m), and the rest is linear algebra.
+So the checker writes down Σ c_j·G(m + j·step) and substitutes, from the highest index down to the
+lowest. The recurrence is proved if nothing is left. All arithmetic is exact, on polynomials over
+the integers. It uses no prime and no random point.
 """
 
 import hashlib
 import json
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice, pairwise
+from typing import Any, NamedTuple
 
-from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint.utils.flint_exceptions import DomainError
 
-FORMAT = 1
-_MAX_EXPONENT = 10**5
+FORMAT, KEYS = 2, ("format", "sequence", "lowered", "coefficients")
+"""Format 1 has reductions too. The proof needs none of them, and this file does not read them."""
+MAX_ORDER, MAX_DEGREE, MAX_DIGITS = 1000, 20_000, 100_000
+MAX_PRODUCTS, MAX_WORDS, MAX_WORK = 2 * 10**6, 10**8, 10**13
+"""The products of a proof, the 64-bit words of a polynomial in it, and the two multiplied."""
+FALSE = "the recurrence does not follow from the system"
+_NUMBER = re.compile(rf"-?[1-9][0-9]{{0,{MAX_DIGITS - 1}}}")
 
-Row = list[fmpz_mpoly]
+Moment = tuple[Any, ...]
+Sum = list[tuple[int, Moment]]
+Relation = tuple[Any, Moment, list[tuple[Any, Sum]]]
+"""divisor·moment = Σ factor·sum."""
 
 
 class RejectedError(Exception):
     """The certificate proves nothing."""
+
+
+def require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise RejectedError(reason)
+
+
+def relations(m: dict[int, Any], up: int | None) -> Iterator[Relation]:
+    """Yield the relations at the index m, and those that lead to m + e_up. See docs/proofs.md."""
+    z, first, last = fmpz_poly([0, 1]), min(m), max(m)
+    n, w = sum(m.values()), sum(i * x for i, x in m.items())
+    phi = {f: fmpz_poly.cyclotomic(f) for f in range(2, last - first + 1)}
+    lowest = {(f, j): min(i for i in m if (j - i) % f == 0) for f in phi for j in m}
+    pairs = {(f, j): low for (f, j), low in lowest.items() if low < j}
+
+    def applied(p: fmpz_poly, *moment: Any) -> Sum:
+        """Return the moment with its series multiplied by p(z)."""
+        *series, e = moment
+        return [(int(c), (*series, e + t)) for t, c in enumerate(p.coeffs()) if c]
+
+    def force(i: int, j: int, e: int) -> Sum:
+        """Return the moment of ρ_|i−j|·(η_i − η_j)."""
+        signs = ((f, x, sign) for f in phi if (i - j) % f == 0 for x, sign in ((i, 1), (j, -1)))
+        return [(sign, ("o", f, x, e)) for f, x, sign in signs if (f, x) in pairs]
+
+    for e in range(3, last + 3):  # (6)
+        yield w + e, ("s", e), [(n + w + e - 1, [(1, ("s", e - 1))])]
+    for e in range(2, last + 2):
+        for f, j in pairs:  # (7)
+            p = z * phi[f].derivative() - phi[f].degree() * phi[f]
+            yield 1, ("o", f, j, e), [(1, applied(p, "b", f, j, e))]
+        for i in m:
+            yield 1, ("F", i, e), [(m[j], force(i, j, e)) for j in m if j != i]
+        yield 1, ("T", first, e), [(1, [(1, ("s", e))])]
+        for i, j in pairwise(m):  # (8)
+            slope = sum(max(j, h) * x for h, x in m.items())
+            mass = sum(x for h, x in m.items() if h < j)
+            drive: Sum = [(j - i, ("T", i, e)), (1, ("F", j, e)), (-1, ("F", i, e))]
+            yield slope + e, ("δ", j, e), [(1, drive)]
+            yield 1, ("T", j, e), [(1, [(1, ("T", i, e))]), (mass, [(-1, ("δ", j, e))])]
+        yield n, ("a", last, e), [(1, [(1, ("T", last, e))])]
+        for j, i in pairwise(reversed(m)):
+            yield 1, ("a", i, e), [(1, [(1, ("a", j, e)), (1, ("δ", j, e))])]
+        for (f, j), low in pairs.items():  # (9)
+            *lower, (_, top) = applied(phi[f], "b", f, j, e)
+            yield (
+                1,
+                top,
+                [(1, [(1, ("a", j, e)), (-1, ("a", low, e))] + [(-c, b) for c, b in lower])],
+            )
+
+    readout = [(n * m[i], [(1, ("a", i, e)) for e in range(2, i + 2)]) for i in m]
+    yield n + 1, ("G",), [(w + 2, [(1, ("s", 2))]), *readout]  # (10)
+    if up is not None:  # (11)
+        yield m[up] + 1, ("next", "s", 2), [(n + w + up + 2, [(1, ("s", up + 2))])]
+        for (f, j), low in pairs.items():
+            own, other = (z * (z**x - z**j) / (z - 1) for x in (up, low))
+            for e in range(2, 2 + phi[f].degree()):
+                shifted = applied(own, "b", f, j, e) + applied(other / phi[f], "a", low, e)
+                yield m[up] + 1, ("next", "b", f, j, e), [(n, shifted)]
+
+
+@dataclass
+class Form:
+    """Σ terms[moment]·moment, over the product of `scale`. No factor of that vanishes."""
+
+    terms: dict[Moment, Any] = field(default_factory=dict)
+    scale: list[Any] = field(default_factory=list)
+
+    def substitute(self, divisor: Any, moment: Moment, parts: list[tuple[Any, Sum]]) -> None:
+        if not (x := self.terms.pop(moment, 0)):
+            return
+        if divisor != 1:
+            content, factors = divisor.factor()
+            for factor in filter(lambda f: f != 1, (content, *(f**e for f, e in factors))):
+                try:
+                    x = x / factor
+                except DomainError:  # it does not divide x, so all else is multiplied
+                    self.scale.append(factor)
+                    for other in self.terms:
+                        self.terms[other] *= factor
+        for factor, summands in parts:
+            product = x * factor if summands and factor != 1 else x
+            for c, other in summands:
+                y, term = self.terms.get(other), product if abs(c) == 1 else abs(c) * product
+                if y is None:
+                    self.terms[other] = term if c > 0 else -term
+                else:
+                    self.terms[other] = y + term if c > 0 else y - term
+
+    def descend(self, m: dict[int, Any], up: int | None, c: Any) -> None:
+        """Rewrite a form at m + e_up as one at m, and add c·G(m)."""
+        self.terms = {("next", *moment): x for moment, x in self.terms.items()}
+        self.terms["G",] = math.prod(self.scale, start=c) if c else 0
+        for relation in reversed(list(relations(m, up))):
+            self.substitute(*relation)
+        self.terms = {moment: x for moment, x in self.terms.items() if x}
 
 
 @dataclass(frozen=True)
@@ -47,192 +151,172 @@ class Theorem:
     sha256: str
     """Of the c_j, as compact JSON."""
 
+    def __str__(self) -> str:
+        return (
+            f"Proved: for all integers {', '.join(self.variables)} >= {self.valid_from},\n"
+            f"    {self.equation}\nof order {self.order} and degree {self.degree}.\n"
+            f"The c_j are the certificate's `coefficients`, with SHA-256 {self.sha256}."
+        )
 
-def _require(condition: bool, reason: str) -> None:
-    if not condition:
-        raise RejectedError(reason)
 
-
-def _natural(x: Any, least: int, most: int) -> int:
+def _natural(x: Any, least: int, most: int, what: str) -> int:
     whole = isinstance(x, int) and not isinstance(x, bool)
-    _require(whole and least <= x <= most, "a number is out of range")
+    require(whole and least <= x <= most, f"{what} must be an integer from {least} to {most:,}")
     return int(x)
 
 
-def _dot(xs: Sequence[Any], ys: Sequence[Any]) -> Any:
-    return sum(x * y for x, y in zip(xs, ys, strict=True))
+def batches(terms: Iterable[Any], variables: int) -> Iterator[list[Any]]:
+    """Yield a polynomial's [exponents, "coefficient"], some at a time, if they are well formed."""
+    remaining = iter(terms)
+    while batch := list(islice(remaining, 4096)):
+        exponents, numbers = zip(*batch, strict=True)
+        entries = list(chain(*exponents))
+        require(set(map(len, exponents)) == {variables}, "a monomial is malformed")
+        require(set(map(type, entries)) == {int} and min(entries) >= 0, "an exponent is malformed")
+        require(max(map(sum, exponents)) <= MAX_DEGREE, f"a degree is above {MAX_DEGREE:,}")
+        require(all(map(_NUMBER.fullmatch, numbers)), "a coefficient is malformed or too long")
+        yield batch
 
 
-class _Family:
-    """The indices m as polynomials in the variables, and the step from one term to the next."""
+def polynomial(terms: Iterable[Any], ring: fmpz_mpoly_ctx) -> fmpz_mpoly:
+    listed = [(tuple(e), fmpz(x)) for batch in batches(terms, ring.nvars()) for e, x in batch]
+    result = ring.from_dict(dict(listed))
+    require(len(result) == len(listed), "a monomial comes twice")
+    return result
 
-    def __init__(self, sequence: dict[str, Any]) -> None:
-        k = _natural(sequence["dimension"], 1, 64)
-        symbolic = "axis" in sequence
-        self.variables = tuple(f"m{i + 1}" for i in range(k)) if symbolic else ("n",)
-        self.ring = fmpz_mpoly_ctx.get((*self.variables, "z"), "lex")
-        *xs, self.z = self.ring.gens()
-        if symbolic:
-            moving = _natural(sequence["axis"], 1, k) - 1
-            self.m, self.step = xs, [int(i == moving) for i in range(k)]
+
+class Survey(NamedTuple):
+    sha256: str
+    degree: int
+    monomials: int
+    words: int
+    """These two are estimates, for one polynomial of the proof."""
+    constants: list[fmpz]
+    """Each c_j(0)."""
+
+
+class Claim:
+    """What a certificate says, and the walk of unit steps from its lowest index to its highest."""
+
+    def __init__(self, certificate: dict[str, Any]) -> None:
+        old = _natural(certificate["format"], 1, FORMAT, "the format, for this release,") == 1
+        require(old or set(certificate) <= set(KEYS), "it has an unknown key")
+        sequence, self.coefficients = certificate["sequence"], certificate["coefficients"]
+        self.order = _natural(len(self.coefficients) - 1, 1, MAX_ORDER, "the order")
+        k = _natural(sequence["dimension"], 1, 64, "the dimension")
+        self.variables = tuple(f"m{i + 1}" for i in range(k)) if "axis" in sequence else ("n",)
+        self.ring = fmpz_mpoly_ctx.get(self.variables, "lex")
+        if "axis" in sequence:
+            axis = _natural(sequence["axis"], 1, k, "the axis")
+            self.m, self.step = self.ring.gens(), [int(i + 1 == axis) for i in range(k)]
         else:
-            moving, self.step = 0, [_natural(s, 0, 64) for s in sequence["step"]]
-            self.m = [
-                _natural(a, 0, 10**9) + s * xs[0]
-                for a, s in zip(sequence["start"], self.step, strict=True)
-            ]
-            _require(len(self.m) == k and any(self.step), "the line does not fit the dimension")
-        self._successor = [x + int(i == moving) for i, x in enumerate(self.ring.gens())]
+            self.step = [_natural(s, 0, 64, "a step") for s in sequence["step"]]
+            start = (_natural(a, 0, 10**9, "a start") for a in sequence["start"])
+            self.m = tuple(a + s * self.ring.gen(0) for a, s in zip(start, self.step, strict=True))
+            require(len(self.m) == k and any(self.step), "the line does not fit the dimension")
+        self.path = [i for i, s in enumerate(self.step, 1) for _ in range(s)]
 
-    def following(self, f: fmpz_mpoly) -> fmpz_mpoly:
-        """Return f at the next term of the sequence."""
-        return f.compose(*self._successor)
+        self.lowest, self.below = {i: x for i, x in enumerate(self.m, 1) if x}, []
+        for i in certificate.get("lowered", []):  # the walk starts where these entries are zero
+            entry = self.lowest[_natural(i, 1, k, "a lowered position")]
+            require(entry.total_degree() == 0, "a lowered entry is not fixed, or is zero")
+            self.below += [i] * _natural(int(entry.coefficient(0)), 1, 10**4, "a lowered entry")
+            self.lowest[i] = 0 * entry
+        self.walk = self.below + self.path * self.order
+        self.span = range(len(self.walk) + 1)
+        count, last = len(self.lowest), max(self.lowest)
+        self.products = len(self.span) * (count * last) ** 2
+        require(self.products <= MAX_PRODUCTS, f"the proof takes over {MAX_PRODUCTS:,} products")
 
-    def equation(self, order: int) -> str:
-        moves = ({0: "", 1: "+j"}.get(s, f"+{s}*j") for s in self.step)
-        index = ",".join(
-            f"{x}{move}".replace(" ", "") for x, move in zip(self.m, moves, strict=True)
+    def index(self, t: int) -> dict[int, fmpz_mpoly]:
+        return {i: x + self.walk[:t].count(i) for i, x in self.lowest.items()}
+
+    def descend(
+        self,
+        form: Form,
+        span: range,
+        weight: Callable[[int], Any] | None = None,
+        value: Callable[[fmpz_mpoly], Any] = lambda x: x,
+    ) -> Form:
+        """Take a form down a span of the walk. `weight` and `value` may put in a point."""
+        weight = weight or (lambda j: polynomial(self.coefficients[j], self.ring))
+        for t in reversed(span):
+            j, between = divmod(t - len(self.below), len(self.path))
+            m = {i: value(x) for i, x in self.index(t).items()}
+            up = self.walk[t] if t < len(self.walk) else None
+            form.descend(m, up, 0 if between or j < 0 else weight(j))
+        return form
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Read the c_j once, and refuse them if they are past a limit."""
+        digest, degree, digits, constants = hashlib.sha256(), 0, 0, []
+        for j, c in enumerate(self.coefficients):
+            digest.update(b"],[" if j else b"[[")
+            constant, place = fmpz(0), -1
+            for place, batch in enumerate(batches(c, len(self.variables))):
+                text = json.dumps(batch, separators=(",", ":"))[1:-1]
+                digest.update(b"," * bool(place) + text.encode())
+                degree = max(degree, *(sum(e) for e, _ in batch))
+                digits = max(digits, *(len(x) for _, x in batch))
+                constant += sum(fmpz(x) for e, x in batch if not any(e))
+            constants.append(constant)
+        require(place >= 0, "the recurrence is zero, or its last coefficient is")
+        digest.update(b"]]")
+        growth = len(self.below) * len(self.lowest) * max(self.lowest)
+        monomials = math.comb(degree + growth + len(self.variables), len(self.variables))
+        words = monomials * (10 + (digits + 2 * growth) // 19)
+        require(words <= MAX_WORDS, f"a polynomial of the proof may take over {MAX_WORDS:,} words")
+        require(words * self.products <= MAX_WORK, f"the proof's work is above {MAX_WORK:,}")
+        return Survey(digest.hexdigest(), degree, monomials, words, constants)
+
+    def _holds_at_origin(self) -> bool:
+        origin, constants = [0] * len(self.variables), self.survey.constants
+        if any(x(*origin) for x in self.lowest.values()):
+            return True
+        # The walk starts at m = 0, which has no relations. Stop at the unit vector, where s[2] = 1.
+        span, number = self.span[1:], self.ring.constant
+        form = self.descend(
+            Form(), span, lambda j: number(constants[j]), lambda x: number(x(*origin))
         )
-        return f"sum(c_j({','.join(self.variables)})*G({index}), j = 0..{order}) = 0"
+        first = 0 if self.below else math.prod(form.scale, start=constants[0])  # c_0·G(0)
+        return not form.terms.pop(("s", 2), 0) + first and not form.terms
 
-    def read(self, terms: list[Any], with_z: bool = False) -> fmpz_mpoly:
-        """Read a list of [exponents, "coefficient"]."""
-        result = {}
-        for exponents, x in terms:
-            e = tuple(_natural(k, 0, _MAX_EXPONENT) for k in exponents) + (0,) * (not with_z)
-            _require(len(e) == self.ring.nvars() and e not in result, "a monomial is malformed")
-            _require(re.fullmatch("-?[1-9][0-9]*", x) is not None, "a coefficient is malformed")
-            result[e] = fmpz(x)
-        return self.ring.from_dict(result)
-
-
-def _harmless(f: fmpz_mpoly) -> bool:
-    """Tell whether an irreducible f is sure to have no zero in natural numbers, but the origin."""
-    count = f.context().nvars() - 1
-    if count == 1 and (f.total_degree() > 1 or abs(f.leading_coefficient()) > 1):
-        return True  # it has no integer root
-    units = ([int(i == j) for j in range(count + 1)] for i in range(count))
-    return all(c > 0 for c in f.coeffs()) and all(f(*e) > 0 for e in units)
+    def theorem(self, left: Form) -> Theorem:
+        """Return what is proved, given what is left at the end of the walk."""
+        require(not left.terms, FALSE)
+        sha256, degree, *_ = self.survey
+        moves = ({0: "", 1: "+j"}.get(s, f"+{s}*j") for s in self.step)
+        index = ",".join(f"{x}{move}" for x, move in zip(self.m, moves, strict=True))
+        term = f"c_j({','.join(self.variables)})*G({index.replace(' ', '')})"
+        valid_from = 0 if self._holds_at_origin() else 1
+        equation = f"sum({term}, j = 0..{self.order}) = 0"
+        return Theorem(equation, self.variables, self.order, degree, valid_from, sha256)
 
 
-def _reduce(
-    part: dict[str, Any],
-    rows: list[Row],
-    scale: fmpz_mpoly,
-    m: dict[int, fmpz_mpoly],
-    basis: list[Row],
-    family: _Family,
-) -> tuple[fmpz_mpoly, list[Row]]:
-    """Check q·rows/(scale·u) = M·B + R′ + R·A for the part's q, M and R. Return q and M."""
-    z, n = family.z, sum(m.values())
-    delta = math.prod((z**d - 1 for d in range(2, max(m) - min(m) + 1)), start=z - 1)
-    a = {(i, j): i * m[i] * delta for i in m for j in m}  # z·delta·A
-    for i in m:
-        a[i, i] -= n * (delta / (z - 1))
-        for j in m.keys() - {i}:
-            c = (j * z**j - i * z**i) * delta / (z**j - z**i)
-            a[i, i] += c * m[j]
-            a[i, j] -= c * m[i]
-
-    q = family.read(part["denominator"])
-    _require(bool(q) and all(_harmless(f) for f, _ in q.factor()[1]), "a denominator may vanish")
-
-    matrix = [[family.read(x) for x in row] for row in part["matrix"]]
-    for row, combination, entries in zip(rows, matrix, part["exact"], strict=True):
-        r = [family.read(x, with_z=True) for x in entries]
-        for column, j in enumerate(m):
-            plain = _dot(combination, [b[column] for b in basis]) + r[column].derivative("z")
-            right = z * delta * plain + _dot(r, [a[i, j] for i in m])
-            _require(
-                q * row[column] * z * (delta / (z - 1)) == scale * right, "a reduction is false"
-            )
-    return q, matrix
-
-
-def _geode(m: Sequence[int]) -> fmpq:
-    """Return G(m) = N!/Π m_i! · [u^N] z^(N+1)·∫_0^1 Π (z^i − s)^(m_i) ds."""
-    n = sum(m)
-    z, s = fmpz_mpoly_ctx.get(("z", "s"), "lex").gens()
-    integrand = math.prod(((z**i - s) ** entry for i, entry in enumerate(m, 1)), start=z ** (n + 1))
-    total = sum((fmpq(c * math.comb(int(e), n), f + 1) for (e, f), c in integrand.terms()), fmpq(0))
-    return total * math.factorial(n) / math.prod(map(math.factorial, m))
-
-
-def _check(certificate: dict[str, Any]) -> Theorem:
-    family = _Family(certificate["sequence"])
-    z, zero = family.z, 0 * family.z
-    cs = [family.read(c) for c in certificate["coefficients"]]
-    _require(len(cs) > 1 and bool(cs[-1]), "the recurrence is zero, or its last coefficient is")
-
-    m = {i: entry for i, entry in enumerate(family.m, 1) if entry}
-    basis = [[family.read(x, with_z=True) for x in row] for row in certificate["basis"]]
-    _require(
-        not any(any(e[:-1]) for row in basis for x in row for e in x.monoms()),
-        "the basis depends on the index",
-    )
-
-    # Step 1: G(m) = row·v(m)/q0, by (3).
-    n = sum(m.values(), zero)
-    readout = [[n * z ** (i + 1) for i in m]]
-    q0, (row,) = _reduce(certificate["readout"], readout, n + 1, m, basis, family)
-
-    # Step 2: v(m + e_i) = M·v(m)/q, by (2), for each unit step from one term to the next.
-    path = [i for i, s in enumerate(family.step, 1) for _ in range(s)]
-    transitions = []
-    for i, part in zip(path, certificate["steps"], strict=True):
-        n = sum(m.values(), zero)
-        shift = {
-            (j, c): n * z * ((m[j] + int(i == j)) * z**c + int(c == j) * (n + 1) * (z**i - z**j))
-            for j in m
-            for c in m
-        }
-        rows = [[_dot(b, [shift[j, c] for j in m]) for c in m] for b in basis]
-        transitions.append(_reduce(part, rows, (m[i] + 1) * (n + 1), m, basis, family))
-        m = m | {i: m[i] + 1}
-
-    # Step 3: write each G(m + j·step) in v(m), and add them up with the weights c_j.
-    total, common, denominator = [cs[0] * x for x in row], q0, q0
-    for c in cs[1:]:
-        row, denominator = [family.following(x) for x in row], family.following(denominator)
-        for q, matrix in reversed(transitions):
-            row = [_dot(row, column) for column in zip(*matrix, strict=True)]
-            denominator = denominator * q
-            content = reduce(fmpz_mpoly.gcd, row, denominator)
-            row, denominator = [x / content for x in row], denominator / content
-        shared = common.gcd(denominator)
-        old, new = denominator / shared, c * (common / shared)
-        total, common = [t * old + x * new for t, x in zip(total, row, strict=True)], common * old
-    _require(not any(total), "the recurrence does not follow from the reductions")
-
-    # Step 4: the origin is the only point left, where m = 0 or a denominator vanishes.
-    origin = [0] * family.ring.nvars()
-    start = [int(entry(*origin)) for entry in family.m]
-    holds = any(start) and all(q(*origin) != 0 for q in (q0, *(q for q, _ in transitions)))
-    if not holds:
-        _require(sum(start) + len(cs) * sum(family.step) <= 500, "the first terms are too large")
-        terms = [
-            _geode([a + j * s for a, s in zip(start, family.step, strict=True)])
-            for j in range(len(cs))
-        ]
-        holds = _dot([c(*origin) for c in cs], terms) == 0
-    written = json.dumps(certificate["coefficients"], separators=(",", ":")).encode()
-    degree = max(int(c.total_degree()) for c in cs)
-    return Theorem(
-        family.equation(len(cs) - 1),
-        family.variables,
-        len(cs) - 1,
-        degree,
-        0 if holds else 1,
-        hashlib.sha256(written).hexdigest(),
-    )
+@contextmanager
+def reading() -> Iterator[None]:
+    """Reject a certificate that has the wrong shape."""
+    try:
+        yield
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+        cause = f"{type(error).__name__}: {error}"[:200]
+        raise RejectedError(f"a part is missing or malformed ({cause})") from None
 
 
 def check(certificate: Any) -> Theorem:
     """Return the theorem that the certificate proves, or raise `RejectedError`."""
+    with reading():
+        claim = Claim(certificate)
+        claim.survey  # noqa: B018 (the limits come first)
+        return claim.theorem(claim.descend(Form(), claim.span))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("usage: python check.py CERTIFICATE.json")
     try:
-        _require(certificate["format"] == FORMAT, f"this release reads format {FORMAT} only")
-        return _check(certificate)
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise RejectedError(
-            f"a part is missing or malformed ({type(error).__name__}: {error})"
-        ) from None
+        with open(sys.argv[1], "rb") as file:  # noqa: PTH123
+            print(check(json.load(file)))
+    except (OSError, RecursionError, RejectedError, ValueError) as error:
+        sys.exit(f"The certificate is rejected: {error}")

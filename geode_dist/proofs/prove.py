@@ -1,21 +1,44 @@
-"""Builds the certificate of a recurrence, and has the checker confirm it."""
+"""Makes the certificate of a recurrence, and has the checker confirm it.
 
+The checker needs no hints but one: which fixed entries to lower. That is found by taking its walk
+at one random point modulo a random prime, which also refuses a false claim in a moment. Such a
+trial can only refuse. Every theorem comes from the checker's exact walk.
+"""
+
+import json
+import random
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+from flint import nmod_mpoly_ctx
+
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.numbers.integers import decimal
-from geode_dist.proofs import check
-from geode_dist.proofs.reduction import Reductions
+from geode_dist.numbers.primes import fresh_primes
+from geode_dist.proofs import check, format1
+from geode_dist.proofs.check import Claim, Form, Theorem
 from geode_dist.recurrences.files import AnyRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
+from geode_dist.recurrences.sparse import Sparse, Terms, is_large, json_lines
 
-_FIXED_ENTRIES = (
-    ". It may still be true: with an entry fixed at a number, G has shorter recurrences that rest "
-    "on that number, and the certificates reach only those that hold for all values of it"
-)
+Walk = Callable[[Mapping[str, Any], Claim], Theorem]
+"""Takes the checker's exact walk: in this process, or as a job."""
 
 
-def claim(recurrence: AnyRecurrence) -> dict[str, Any]:
+class Certificate(dict[str, Any]):
+    """A certificate's JSON. The c_j of a large one are held more compactly than as lists."""
+
+    def lines(self) -> Iterator[str]:
+        """Yield the text of its file."""
+        if is_large(self["coefficients"]):
+            return json_lines(self)
+        return iter([json.dumps(self, separators=(",", ":"), default=list)])
+
+    def __repr__(self) -> str:
+        return f"<certificate for {self['sequence']}: order {len(self['coefficients']) - 1}>"
+
+
+def claim(recurrence: AnyRecurrence) -> Certificate:
     """Return the part of a certificate that says what it proves."""
     sequence: dict[str, Any]
     if isinstance(recurrence, PureRecurrence):
@@ -27,39 +50,82 @@ def claim(recurrence: AnyRecurrence) -> dict[str, Any]:
             "cannot prove a recurrence of your own terms: finitely many terms do not define a "
             "sequence, so there is nothing to prove it from. Only recurrences of G can be proved"
         )
-    coefficients = [
-        [[[*e], decimal(x)] for e, x in sorted(c.items()) if x] for c in recurrence.sparse
-    ]
-    return {"format": check.FORMAT, "sequence": sequence, "coefficients": coefficients}
-
-
-def prove(recurrence: AnyRecurrence) -> tuple[dict[str, Any], check.Theorem]:
-    """Return a certificate that has been checked, and its theorem."""
-    certificate = claim(recurrence)
     if recurrence.modulus:
         raise InputError("this recurrence is only known modulo a prime; guess it without --mod")
-    if isinstance(recurrence, PureRecurrence):
-        reductions = Reductions.on_axis(recurrence.dim, recurrence.axis)
-    else:
-        assert recurrence.line is not None
-        reductions = Reductions.on_line(recurrence.line)
-    readout, *steps = map(reductions.part, range(reductions.count))
-    certificate |= {"basis": reductions.basis, "readout": readout, "steps": steps}
-    return certificate, confirm(recurrence, certificate)
+    cs: list[Any] = [Sparse.of(c).terms for c in recurrence.sparse]
+    cs = cs if is_large(cs) else list(map(list, cs))
+    return Certificate(format=check.FORMAT, sequence=sequence, coefficients=cs)
 
 
-def confirm(recurrence: AnyRecurrence, certificate: dict[str, Any]) -> check.Theorem:
-    """Return the theorem, if the certificate checks and proves all that the recurrence says."""
-    if any(certificate.get(key) != x for key, x in claim(recurrence).items()):
-        raise NoResultError("not proved: the certificate is of another recurrence")
+@contextmanager
+def _rejected(words: str) -> Iterator[None]:
     try:
-        theorem = check.check(certificate)
+        with check.reading():
+            yield
+    except (check.RejectedError, InputError) as error:
+        raise NoResultError(f"{words}: {error}") from None
+
+
+def _survives_a_trial(claim: Claim) -> bool:
+    (p,) = fresh_primes(1)
+    point = [random.SystemRandom().randrange(p) for _ in claim.variables]
+    number = nmod_mpoly_ctx.get(("x",), modulus=p).constant
+
+    def weight(j: int) -> Any:
+        return number(Sparse(Terms.checked(claim.coefficients[j])).residues([point], p)[0])
+
+    return not claim.descend(Form(), claim.span, weight, lambda x: number(int(x(*point) % p))).terms
+
+
+def here(certificate: Mapping[str, Any], claim: Claim) -> Theorem:
+    return claim.theorem(claim.descend(Form(), claim.span))
+
+
+def theorem(
+    certificate: Any, walk: Walk = here, refusal: str = "the certificate is rejected"
+) -> Theorem:
+    """Return what `check.check` does, but refuse a false claim before any long work."""
+    with _rejected(refusal):
+        claim = Claim(certificate)
+        claim.survey  # noqa: B018 (the limits come first)
+        if certificate["format"] == 1:
+            format1.confirm_reductions(certificate, claim)
+        check.require(_survives_a_trial(claim), check.FALSE)
+    try:
+        return walk(certificate, claim)
     except check.RejectedError as error:
-        line = None if isinstance(recurrence, PureRecurrence) else recurrence.line
-        fixed = line is not None and line.has_fixed_entries
-        raise NoResultError(f"not proved: {error}" + _FIXED_ENTRIES * fixed) from None
-    if theorem.valid_from > recurrence.valid_from:
+        raise NoResultError(f"{refusal}: {error}") from None
+
+
+def prove(recurrence: AnyRecurrence, walk: Walk = here) -> tuple[Certificate, Theorem]:
+    """Return a certificate that has been checked, and its theorem."""
+    certificate = claim(recurrence)
+    if not isinstance(recurrence, PureRecurrence) and (line := recurrence.line):
+        entries = enumerate(zip(line.start, line.step, strict=True), 1)
+        for _, i in sorted((a, i) for i, (a, s) in entries if a and not s):
+            with _rejected("not proved"):
+                if (trial := Claim(certificate)).survey and _survives_a_trial(trial):
+                    break
+            certificate.setdefault("lowered", []).append(i)
+    return certificate, _in_full(recurrence, theorem(certificate, walk, "not proved"))
+
+
+def confirm(recurrence: AnyRecurrence, certificate: Mapping[str, Any]) -> Theorem:
+    """Return the theorem, if the certificate checks and proves all that the recurrence says."""
+    proved = theorem(certificate)
+    ours = claim(recurrence)
+    with _rejected("not proved"):
+        same = (
+            ours["sequence"] == certificate["sequence"]
+            and Claim(ours).survey.sha256 == proved.sha256
+        )
+        check.require(same, "the certificate is of another recurrence")
+    return _in_full(recurrence, proved)
+
+
+def _in_full(recurrence: AnyRecurrence, proved: Theorem) -> Theorem:
+    if proved.valid_from > recurrence.valid_from:
         raise NoResultError(
             f"not proved: the recurrence fails at its first index, {recurrence.valid_from}"
         )
-    return theorem
+    return proved

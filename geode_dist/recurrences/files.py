@@ -1,40 +1,41 @@
 """Reads recurrence files (docs/formats.md)."""
 
-import json
 import os
 from typing import Any
 
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import natural
-from geode_dist.numbers.integers import Integer, parse
+from geode_dist.numbers.integers import shorten
+from geode_dist.recurrences import documents
 from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.recurrences.recurrence import Recurrence
 from geode_dist.recurrences.relation import FORMAT
-from geode_dist.text import read_text
+from geode_dist.recurrences.sparse import Terms
 
 AnyRecurrence = Recurrence | PureRecurrence
 
 
 def read(path: str | os.PathLike[str]) -> AnyRecurrence:
-    return from_json(load_json(read_text(path)))
+    return from_json(documents.read(path))
 
 
-def load_json(text: str) -> Any:
-    """Parse JSON whose integers may be of any length."""
-    try:
-        return json.loads(text, parse_int=lambda digits: Integer(parse(digits)))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
+def is_recurrence(data: Any) -> bool:
+    """Tell a recurrence file from a certificate, which says less about itself."""
+    return isinstance(data, dict) and any(key in data for key in ("valid_from", "order", "status"))
 
 
 def from_json(data: Any) -> AnyRecurrence:
     """Read a recurrence file's content. Order and degree are taken from the coefficients."""
     if not isinstance(data, dict) or "coefficients" not in data:
         raise InputError("not a recurrence file: it has no `coefficients`")
-    if data.get("format") != FORMAT:
+    if "sequence" in data and not is_recurrence(data):
         raise InputError(
-            f"the recurrence has format {data.get('format')!r}; this release reads {FORMAT}"
+            "this is a certificate, and not a recurrence file. `check` reads it; this command "
+            "reads what `guess --format json` writes"
         )
+    if data.get("format") != FORMAT:
+        version = shorten(repr(data.get("format")))
+        raise InputError(f"the recurrence has format {version}; this release reads {FORMAT}")
     try:
         return _read(data)
     except InputError:
@@ -45,11 +46,11 @@ def from_json(data: Any) -> AnyRecurrence:
 
 def _read(data: dict[str, Any]) -> AnyRecurrence:
     rows = data["coefficients"]
-    if not rows or not all(isinstance(c, list) for c in rows):
+    if not rows or not all(isinstance(c, list | Terms) for c in rows):
         raise InputError("`coefficients` must be a list with one list for each c_j")
     common: dict[str, Any] = {
         "valid_from": natural(data["valid_from"], "`valid_from`", -(2**62), 2**62),
-        "modulus": natural(data["modulus"], "`modulus`", 2) if "modulus" in data else None,
+        "modulus": natural(data["modulus"], "`modulus`", 2, 2**64) if "modulus" in data else None,
         "evidence": dict(data.get("evidence", {})),
     }
     return (PureRecurrence if "axis" in data else Recurrence).from_json(data, **common)

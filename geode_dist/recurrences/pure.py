@@ -1,21 +1,25 @@
 """A recurrence of G in one index, symbolic in all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import Index, dimension, label, natural
-from geode_dist.numbers.integers import decimal
 from geode_dist.recurrences.export import Unknown
-from geode_dist.recurrences.relation import Relation, inverse_of_leading, read_integer
+from geode_dist.recurrences.relation import Relation, inverse_of_leading
+from geode_dist.recurrences.sparse import Sparse, Terms, is_large, json_lines
+
+# The limits of a recurrence file.
+MAX_ORDER = 10**4
+MAX_DEGREE = 10**4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PureRecurrence(Relation):
     """Σ_j c_j(m)·G(m + j·e_axis) = 0 for every m ≥ 0."""
 
-    coefficients: tuple[Mapping[Index, int], ...]
+    coefficients: tuple[Sparse, ...]
     """c_j, as a map from exponents to coefficients."""
     dim: int
     axis: int
@@ -26,7 +30,7 @@ class PureRecurrence(Relation):
 
     @property
     def degree(self) -> int:
-        return max((sum(e) for c in self.coefficients for e in c), default=0)
+        return max(c.degree for c in self.coefficients)
 
     @property
     def variables(self) -> list[str]:
@@ -48,11 +52,10 @@ class PureRecurrence(Relation):
     def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
         rows, sequence = data["coefficients"], data.get("sequence", {})
         dim = dimension(len(data["variables"]))
-        sparse = tuple(
-            {tuple(natural(k, "an exponent", most=10**4) for k in e): read_integer(x) for e, x in c}
-            for c in rows
-        )
-        if any(len(e) != dim for c in sparse for e in c) or sequence.get("dimension", dim) != dim:
+        natural(len(rows) - 1, "the order", most=MAX_ORDER)
+        sparse = tuple(Sparse(Terms.checked(c)) for c in rows)
+        natural(max(c.degree for c in sparse), "the degree", most=MAX_DEGREE)
+        if {sequence.get("dimension", dim), *(len(next(iter(c))) for c in sparse if c)} != {dim}:
             raise InputError(f"the exponents and the dimension must match the {dim} variables")
         return cls(
             coefficients=sparse, dim=dim, axis=natural(data["axis"], "`axis`", 1, dim), **common
@@ -63,17 +66,20 @@ class PureRecurrence(Relation):
             "sequence": {"name": label(self.variables), "dimension": self.dim},
             "variables": self.variables,
             "axis": self.axis,
-            "coefficients": [
-                [[[*e], decimal(x)] for e, x in sorted(c.items())] for c in self.coefficients
-            ],
+            "coefficients": [c.terms for c in self.coefficients],
         }
 
+    def lines(self, format: str = "text") -> Iterator[str]:
+        content = self.content()
+        if format == "json" and is_large(content["coefficients"]):
+            return json_lines(content)
+        return super().lines(format)
+
     def modulo(self, p: int) -> Self:
-        top = self.coefficients[-1]
-        scale = inverse_of_leading(
-            next((top[e] for e in sorted(top, reverse=True) if top[e] % p), 0), p
+        top = reversed(self.coefficients[-1].terms.numbers)
+        scale = inverse_of_leading(next((x for x in top if x % p), 0), p)
+        reduced = (
+            Terms(c.terms.exponents, [x * scale % p for x in c.terms.numbers])
+            for c in self.coefficients
         )
-        reduced = tuple(
-            {e: x * scale % p for e, x in c.items() if x % p} for c in self.coefficients
-        )
-        return replace(self, coefficients=reduced, modulus=p)
+        return replace(self, coefficients=tuple(map(Sparse, reduced)), modulus=p)

@@ -1,7 +1,8 @@
-"""A finished job's values or recurrence, as the store holds them."""
+"""A finished job's values, recurrence or certificate, as the store holds them."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gmpy2 import mpz
@@ -9,8 +10,11 @@ from gmpy2 import mpz
 from geode_dist.errors import NoResultError
 from geode_dist.numbers.integers import decimal
 from geode_dist.recurrences.files import AnyRecurrence, from_json
+from geode_dist.recurrences.sparse import Terms, is_large
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import DamagedError, Job
+
+_PARTS_FORMAT = 1
 
 
 def part_name(job: Job, first: int, last: int) -> str:
@@ -41,10 +45,15 @@ def _parts(job: Job, result: dict[str, Any]) -> Iterator[bytes]:
 def intact(job: Job) -> dict[str, Any] | None:
     """Return the result's record, if the job is done and all of its result is undamaged."""
     result = job.record("result")
-    if result is None or "parts" not in result:
-        return result if result and job.record("recurrence") else None
     try:
-        return result if all(_parts(job, result)) else None
+        if result and "parts" in result:
+            return result if all(_parts(job, result)) else None
+        if result:
+            cs = document(job, "certificate" if "statement" in result else "recurrence")[
+                "coefficients"
+            ]
+            return result if all(all(c.texts()) for c in cs if isinstance(c, _Stored)) else None
+        return None
     except DamagedError:
         return None
 
@@ -70,21 +79,76 @@ def terms(job: Job, result: dict[str, Any]) -> Iterator[tuple[int, str]]:
         yield from from_bfile(data)
 
 
-def recurrence(job: Job) -> AnyRecurrence:
-    """Return the job's recurrence. Its status counts only here: sealed, beside its certificate."""
-    record = job.record("recurrence")
+@dataclass(frozen=True)
+class _Stored:
+    """A long polynomial. Its terms are in files that are named by their SHA-256."""
+
+    job: Job
+    checksums: list[str]
+
+    def texts(self) -> Iterator[str]:
+        for checksum in self.checksums:
+            data = self.job.files.read(self.job.kept(f"terms/{checksum}.txt"))
+            if data is None or sha256(data) != checksum:
+                raise DamagedError(self.job)
+            yield data.decode()
+
+    def __iter__(self) -> Iterator[Any]:
+        for text in self.texts():
+            yield from json.loads(f"[{text}]")
+
+
+def keep(job: Job, name: str, content: Mapping[str, Any]) -> None:
+    """Store a recurrence file or a certificate, whose c_j may be `Terms`."""
+
+    def part(data: bytes) -> str:
+        job.files.write(job.kept(f"terms/{(checksum := sha256(data))}.txt"), data)
+        return checksum
+
+    cs = content["coefficients"]
+    if is_large(cs):
+        parts = [[part(text.encode()) for text in c.texts()] for c in cs]
+        job.write(name, {**content, "coefficients": {"format": _PARTS_FORMAT, "parts": parts}})
+    else:
+        job.write(name, {**content, "coefficients": list(map(list, cs))})
+
+
+def document(job: Job, name: str) -> dict[str, Any]:
+    """Return what `keep` has stored. Long c_j are read only as they are iterated."""
+    record = job.record(name)
     if record is None:
         raise DamagedError(job)
+    if isinstance(cs := record["coefficients"], dict):
+        if cs["format"] != _PARTS_FORMAT:
+            raise NoResultError(f"the job {job.id} was stored by a newer release")
+        record["coefficients"] = [_Stored(job, checksums) for checksums in cs["parts"]]
+    return record
+
+
+def loaded(job: Job, name: str) -> dict[str, Any]:
+    """Return the `document`, with all of it in memory."""
+    record = document(job, name)
+    cs = (
+        Terms.joined(list(map(Terms.parsed, c.texts()))) if isinstance(c, _Stored) else c
+        for c in record["coefficients"]
+    )
+    return record | {"coefficients": list(cs)}
+
+
+def recurrence(job: Job) -> AnyRecurrence:
+    """Return the job's recurrence. Its status counts only here: sealed, beside its certificate."""
+    record = loaded(job, "recurrence")
     proved = record["status"] == "proved" and job.record("certificate") is not None
     return replace(from_json(record), status="proved" if proved else "guessed")
 
 
-def mark_proved(job: Job, proved: AnyRecurrence, certificate: dict[str, Any]) -> bool:
+def mark_proved(job: Job, proved: AnyRecurrence, certificate: Mapping[str, Any]) -> bool:
     """Keep a certificate that has been checked, if it is of this job's recurrence."""
     if not intact(job) or (stored := recurrence(job)).sparse != proved.sparse:
         return False
-    job.write("certificate", certificate)
+    keep(job, "certificate", certificate)
+    marked = replace(stored, status="proved", valid_from=proved.valid_from).content()
     job.write(
-        "recurrence", replace(stored, status="proved", valid_from=proved.valid_from).to_json()
+        "recurrence", marked | {"coefficients": (job.record("recurrence") or {})["coefficients"]}
     )
     return True

@@ -2,13 +2,17 @@
 
 import math
 import random
+import shutil
+from pathlib import Path
 
 import known
 import pytest
 from processes import chunks
 
 import geode_dist
+from geode_dist.numbers.index import moved
 from geode_dist.recurrences.unroll import unroll
+from geode_dist.store.files import Files
 
 SLOW = [pytest.mark.slow, pytest.mark.timeout(1200)]
 
@@ -55,22 +59,28 @@ def test_other_lines(guessed, start, step):
     assert list(unroll(found, range(60))) == list(map(geode_dist.geode, found.line.over(range(60))))
 
 
+def holds(found, m, value=geode_dist.geode):
+    tables = [[x**e for e in range(found.degree + 1)] for x in m]
+    weights = [
+        sum(x * math.prod(map(list.__getitem__, tables, e)) for e, x in c.items())
+        for c in found.coefficients
+    ]
+    total = sum(w * value(moved(m, found.axis, j)) for j, w in enumerate(weights))
+    return all(weights) and not (total % found.modulus if found.modulus else total)
+
+
 @pytest.mark.parametrize(
     ("dim", "axis", "order", "degree"),
-    [(2, 1, 1, 4), (2, 2, 1, 5), (3, 1, 2, 11), (3, 2, 2, 14), (3, 3, 2, 17)],
+    [
+        *[(2, 1, 1, 4), (2, 2, 1, 5), (3, 1, 2, 11), (3, 2, 2, 14), (3, 3, 2, 17)],
+        *(pytest.param(4, axis, 5, 31 + 10 * axis, marks=SLOW) for axis in (1, 2, 3, 4)),
+    ],
 )
 def test_pure_recurrences(guessed, dim, axis, order, degree):
     found, draw = guessed(dim=dim, axis=axis), random.Random(axis)
     assert (found.order, found.degree) == (order, degree)
-    for value, most in ((known.geode, 4), (geode_dist.geode, 3000)):
-        m = [draw.randrange(most) for _ in range(dim)]
-        weights = [
-            sum(x * math.prod(map(pow, m, e)) for e, x in c.items()) for c in found.coefficients
-        ]
-        shifted = [(*m[: axis - 1], m[axis - 1] + j, *m[axis:]) for j in range(order + 1)]
-        assert (
-            all(weights) and sum(w * value(x) for w, x in zip(weights, shifted, strict=True)) == 0
-        )
+    assert holds(found, [draw.randrange(4) for _ in range(dim)], known.geode)
+    assert holds(found, [draw.randrange(3000) for _ in range(dim)])
 
 
 def test_a_budget_ends_the_search_and_a_larger_one_goes_on(client, store):
@@ -91,21 +101,57 @@ def test_each_primes_image_is_kept(client, store):
     assert len(before) > 3 and images() == before
 
 
-@pytest.mark.parametrize("line", [{"dim": 4}, {"start": (2, 0, 1), "step": (1, 2, 1)}])
-def test_the_step_matrix_and_the_tables_agree(guessed, client, store, monkeypatch, line):
-    from_tables = guessed(**line)
-    monkeypatch.setattr("geode_dist.methods.guessing._WORTH_STEPPING", -1e9)
-    found = geode_dist.guess(**line, client=client)
-    assert found == from_tables and "through the step matrix" in str(found)
-    assert "step matrix" not in str(from_tables) and not list(store.glob("work/*/terms-*"))
+@pytest.mark.parametrize(
+    "line", [{"dim": 3}, {"start": (2, 0, 1), "step": (1, 2, 1)}, {"step": (0, 1, 0, 1)}]
+)
+def test_the_system_and_the_tables_agree(client, tmp_path, monkeypatch, line):
+    def guess(threshold):
+        monkeypatch.setattr("geode_dist.methods.guessing._WORTH_THE_SYSTEM", threshold)
+        return geode_dist.guess(**line, store=tmp_path / str(threshold), client=client)
+
+    from_system, from_tables = guess(0), guess(math.inf)
+    assert from_system == from_tables
+    assert from_system.evidence["images_from"] == "system" and "guessed_at" in from_tables.evidence
+    assert not list(tmp_path.glob("0/work/*/terms-*"))
 
 
-def test_a_wrong_step_matrix_gives_way_to_tables(guessed, client, store, monkeypatch):
-    expected = guessed(dim=3)
-    monkeypatch.setattr("geode_dist.methods.guessing._WORTH_STEPPING", -1e9)
-    geode_dist.guess(dim=3, client=client)
-    next(store.glob("jobs/*/result.json")).unlink()
-    steps = next(store.glob("work/*/steps"))
-    (steps / "2.bin").replace(steps / "1.bin")
-    found = geode_dist.guess(dim=3, client=client)
-    assert found == expected and "step matrix" not in str(found)
+@pytest.mark.parametrize("p", [40_009, 10**9 + 7])
+def test_a_pure_recurrence_modulo_a_prime(guessed, p):
+    assert guessed(dim=3, axis=1, mod=p) == guessed(dim=3, axis=1).modulo(p)
+
+
+@pytest.mark.parametrize("budget", [{"max_order": 1}, {"max_terms": 4}])
+def test_a_budget_ends_a_pure_guess(client, budget):
+    with pytest.raises(geode_dist.NoResultError, match="no recurrence found within"):
+        geode_dist.guess(dim=3, axis=1, **budget, client=client)
+
+
+@pytest.mark.parametrize("lie", ["a wrong number", "too short"])
+def test_slabs_are_kept_and_a_wrong_one_is_repaired(
+    guessed, client, store, caplog, monkeypatch, lie
+):
+    options, files = {"dim": 3, "axis": 2, "mod": 10**9 + 7}, Files.at(store)
+    expected = guessed(**options)
+    monkeypatch.setattr("geode_dist.methods.guessing.SYSTEM_SLAB", 250)
+    assert geode_dist.guess(**options, client=client) == expected
+    first, second, _ = sorted(store.glob("work/*/minors/*"))
+    kept, name = second.stat().st_mtime_ns, str(first.relative_to(store))
+    data = files.read_sealed(name)
+    files.write_sealed(name, data[8:16] * (lie != "too short") + data[8:])
+    for done in (*store.glob("work/*/images/*"), *store.glob("jobs/*/result.json")):
+        done.unlink()
+    assert geode_dist.guess(**options, client=client) == expected and "was wrong" in caplog.text
+    assert files.read_sealed(name) == data and second.stat().st_mtime_ns == kept
+
+
+def test_an_older_stores_images_are_taken_over(guessed, client, store):
+    shutil.copytree(Path(__file__).parents[1] / "released/unfinished/axis", store)
+    before = set(store.glob("work/*/images/*"))
+    assert geode_dist.guess(dim=2, axis=2, client=client) == guessed(dim=2, axis=2)
+    assert before and set(store.glob("work/*/images/*")) == before
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(1200)
+def test_the_7d_diagonal_modulo_one_prime(guessed):
+    assert guessed(dim=7, mod=10**9 + 7).order == 30

@@ -3,16 +3,18 @@ import copy
 import json
 import math
 import random
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
-import known
 import pytest
 from flint import fmpz_poly
 
 from geode_dist import NoResultError, guess
 from geode_dist.proofs import check
-from geode_dist.proofs.prove import claim, prove
+from geode_dist.proofs.prove import claim, prove, theorem
 from geode_dist.recurrences.recurrence import dense
 
 N = fmpz_poly([0, 1])
@@ -31,12 +33,25 @@ def certificate(guessed):
     return prove(guessed(dim=3))[0]
 
 
+@pytest.fixture(scope="module")
+def certificates(certificate):
+    """One of each format, for the 3D diagonal."""
+    (path,) = Path(__file__).parents[1].glob("released/finished/jobs/*/certificate.json")
+    old = json.loads(path.read_text())
+    del old["seal"]
+    return {1: old, 2: dict(certificate)}
+
+
 def rejected(certificate):
-    try:
-        check.check(certificate)
-    except check.RejectedError:
-        return True
-    return False
+    """Tell whether the product refuses it. The checker alone agrees, except on reductions."""
+    verdicts = []
+    for verify in (theorem, check.check):
+        try:
+            verdicts.append(not verify(certificate))
+        except (NoResultError, check.RejectedError):
+            verdicts.append(True)
+    assert verdicts[0] == verdicts[1] or certificate["format"] == 1
+    return verdicts[0]
 
 
 @pytest.mark.parametrize(
@@ -45,6 +60,7 @@ def rejected(certificate):
         *({"dim": dim} for dim in (1, 2, 3, 4)),
         pytest.param({"dim": 5}, marks=[pytest.mark.slow, pytest.mark.timeout(1200)]),
         *({"dim": dim, "axis": axis} for dim in (2, 3) for axis in range(1, dim + 1)),
+        pytest.param({"dim": 4, "axis": 1}, marks=[pytest.mark.slow, pytest.mark.timeout(1200)]),
         {"start": (0, 2, 1), "step": (1, 1, 1)},
         {"start": (1, 0, 0), "step": (2, 0, 1)},
     ],
@@ -52,8 +68,8 @@ def rejected(certificate):
 )
 def test_guesses_are_proved(guessed, options):
     found = guessed(**options)
-    theorem = check.check(json.loads(json.dumps(prove(found)[0])))
-    assert (theorem.order, theorem.degree, theorem.valid_from) == (found.order, found.degree, 0)
+    proved = check.check(json.loads("".join(prove(found)[0].lines())))
+    assert (proved.order, proved.degree, proved.valid_from) == (found.order, found.degree, 0)
 
 
 def test_a_left_multiple_is_proved(guessed):
@@ -74,7 +90,7 @@ def test_a_false_recurrence_is_neither_proved_nor_accepted(guessed, certificate,
 
 
 def test_the_zero_operator(guessed, certificate):
-    with pytest.raises(NoResultError, match="zero"):
+    with pytest.raises(NoResultError, match="is zero"):
         prove(changed(guessed(dim=3), [N * 0] * 3))
     assert rejected(certificate | {"coefficients": [[], [], []]})
 
@@ -93,8 +109,10 @@ def places(node):
             yield from places(node[key])
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_any_changed_or_emptied_part(certificate, seed):
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("format", [1, 2])
+def test_any_changed_or_emptied_part(certificates, format, seed):
+    certificate = certificates[format]
     draw = random.Random(seed)
     for _ in range(40):
         damaged = copy.deepcopy(certificate)
@@ -111,14 +129,17 @@ def test_any_changed_or_emptied_part(certificate, seed):
         assert damaged == certificate or rejected(damaged)
 
 
-def test_every_whole_part_is_needed(certificate):
-    for key in certificate:
-        assert rejected(certificate | {key: []})
-    for key in certificate["readout"]:
-        assert rejected(certificate | {"readout": certificate["readout"] | {key: []}})
+def test_every_whole_part_is_needed(certificates):
+    for certificate in certificates.values():
+        assert not rejected(certificate)
+        for key in certificate:
+            assert rejected(certificate | {key: []})
+    old = certificates[1]
+    for key in old["readout"]:
+        assert rejected(old | {"readout": old["readout"] | {key: []}})
 
 
-def test_a_pole_at_a_natural_number(certificate):
+def test_a_pole_at_a_natural_number(certificates):
     """Multiplying a whole reduction by n − 7 leaves it true, and useless at n = 7."""
 
     def times(terms):
@@ -128,15 +149,39 @@ def test_a_pole_at_a_natural_number(certificate):
                 product[power, *rest] = product.get((power, *rest), 0) + int(x) * factor
         return [[list(e), str(x)] for e, x in product.items() if x]
 
-    part = certificate["readout"]
+    part = certificates[1]["readout"]
     scaled = {key: [list(map(times, row)) for row in part[key]] for key in ("matrix", "exact")}
-    with pytest.raises(check.RejectedError, match="denominator may vanish"):
-        check.check(certificate | {"readout": scaled | {"denominator": times(part["denominator"])}})
+    readout = scaled | {"denominator": times(part["denominator"])}
+    with pytest.raises(NoResultError, match="denominator may vanish"):
+        theorem(certificates[1] | {"readout": readout})
 
 
-def test_a_recurrence_that_rests_on_fixed_entries_is_explained(guessed):
-    with pytest.raises(NoResultError, match="may still be true"):
-        prove(guessed(start=(0, 5, 7, 2), step=(1, 0, 0, 0)))
+@pytest.mark.parametrize(
+    ("start", "step", "lowered"),
+    [
+        ((0, 5, 7, 2), (1, 0, 0, 0), [4, 2, 3]),
+        ((0, 1, 0, 0), (1, 0, 0, 1), [2]),
+        ((3, 1, 0, 2, 1), (0, 0, 1, 0, 0), [2, 5, 4, 1]),
+        ((0, 400, 700), (1, 0, 0), None),
+    ],
+)
+def test_lines_with_fixed_entries(guessed, start, step, lowered):
+    found = guessed(start=start, step=step)
+    certificate, proved = prove(found)
+    assert certificate.get("lowered") == lowered and proved == check.check(certificate)
+    assert proved.valid_from == found.valid_from
+    if lowered:
+        assert rejected(certificate | {"lowered": []})
+        other = [a + (i == lowered[0]) for i, a in enumerate(start, 1)]
+        assert rejected(certificate | {"sequence": certificate["sequence"] | {"start": other}})
+
+
+def test_the_origin_is_tested_and_not_assumed(certificate):
+    """No true recurrence of G is known to fail at n = 0 alone, so the test changes c_0(0)."""
+    claim = check.Claim(certificate)
+    assert claim.theorem(check.Form()).valid_from == 0
+    claim.survey.constants[0] += 1
+    assert claim.theorem(check.Form()).valid_from == 1
 
 
 def test_own_terms_cannot_be_proved():
@@ -144,12 +189,17 @@ def test_own_terms_cannot_be_proved():
         prove(guess([2**n for n in range(20)]))
 
 
-def test_the_checkers_own_geode_numbers():
-    for m in [(0, 0), (3,), (0, 2, 1), (2, 2, 2, 2)]:
-        assert check._geode(m) == known.geode(m)
-
-
-def test_the_checker_stands_alone():
+def test_the_checker_stands_alone(certificates, tmp_path):
     tree = ast.parse(Path(check.__file__).read_text(encoding="utf-8"))
     imports = [ast.unparse(n) for n in ast.walk(tree) if isinstance(n, ast.Import | ast.ImportFrom)]
     assert imports and not any("geode_dist" in line or "from ." in line for line in imports)
+    script, path = shutil.copy(check.__file__, tmp_path), tmp_path / "certificate.json"
+
+    def run(certificate):
+        path.write_text(json.dumps(certificate))
+        return subprocess.run([sys.executable, "-I", script, path], capture_output=True, text=True)
+
+    for certificate in certificates.values():
+        assert run(certificate).stdout == f"{theorem(certificate)}\n"
+    ended = run(certificate | {"coefficients": certificate["coefficients"][::-1]})
+    assert (ended.returncode, ended.stdout) == (1, "") and "does not follow" in ended.stderr

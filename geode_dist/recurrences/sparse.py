@@ -1,0 +1,210 @@
+"""Polynomials of millions of terms, in less memory than their JSON takes on disk."""
+
+import json
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+from geode_dist.errors import InputError
+from geode_dist.numbers.index import Index, natural
+from geode_dist.numbers.integers import Integer
+from geode_dist.recurrences.relation import read_integer
+from geode_dist.vector import arrays
+from geode_dist.vector.iterate import Integers
+
+_BITS_IN_A_BLOCK = 2**22
+_BITS_OF_A_MONOMIAL = 256
+_LARGE_BITS = 2**26
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """A polynomial as JSON has it: a list of [exponents, "coefficient"], in any order.
+
+    >>> terms = Terms.of([[[1, 0], "5"], [[0, 2], "-3"]])
+    >>> list(terms), list(terms.texts())
+    ([[[1, 0], '5'], [[0, 2], '-3']], ['[[1,0],"5"],[[0,2],"-3"]'])
+    """
+
+    exponents: NDArray[np.int32]
+    numbers: list[int]
+
+    @classmethod
+    def of(cls, terms: Sequence[Any]) -> Self:
+        """Take terms whose numbers are known to be well formed."""
+        _same_lengths(len(e) for e, _ in terms)
+        exponents = np.array([e for e, _ in terms] or np.zeros((0, 0)), np.int32)
+        return cls(exponents, [int(mpz(x)) for _, x in terms])
+
+    @classmethod
+    def checked(cls, terms: Iterable[Any]) -> Self:
+        """Take terms from a file."""
+        if isinstance(terms, cls):
+            return terms
+        exponent = partial(natural, what="an exponent", most=2**30)
+        return cls.of([(list(map(exponent, e)), read_integer(x)) for e, x in terms])
+
+    @classmethod
+    def parsed(cls, text: str) -> Self:
+        """Read one of `texts`."""
+        return cls.of(json.loads(f"[{text}]"))
+
+    @classmethod
+    def joined(cls, parts: "Sequence[Terms]") -> "Terms":
+        if not parts:
+            return cls.of([])
+        _same_lengths(part.exponents.shape[1] for part in parts)
+        numbers = list(chain.from_iterable(part.numbers for part in parts))
+        return cls(np.concatenate([part.exponents for part in parts]), numbers)
+
+    @cached_property
+    def bits(self) -> int:
+        return max(map(int.bit_length, self.numbers), default=0)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def blocks(self) -> Iterator[tuple[list[list[int]], list[int]]]:
+        count = max(1, _BITS_IN_A_BLOCK // (self.bits + _BITS_OF_A_MONOMIAL))
+        for first in range(0, len(self), count):
+            yield self.exponents[first:][:count].tolist(), self.numbers[first : first + count]
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        for exponents, numbers in self.blocks():
+            yield from map(list, zip(exponents, map(str, map(mpz, numbers)), strict=True))
+
+    def texts(self) -> Iterator[str]:
+        """Yield the compact JSON of a block of terms at a time, without the list's brackets."""
+        layout = f'[[{",".join(["%d"] * self.exponents.shape[1])}],"%s"]'
+        for exponents, numbers in self.blocks():
+            pairs = zip(exponents, map(mpz, numbers), strict=True)
+            yield ",".join([layout % (*e, x) for e, x in pairs])
+
+
+class Sparse(Mapping[Index, int]):
+    """A map from exponents, in ascending order, to coefficients that are not zero.
+
+    >>> c = Sparse(Terms.of([[[1, 0], "5"], [[0, 2], "-3"], [[0, 0], "0"]]))
+    >>> c, c[1, 0], (0, 0) in c, c.degree
+    ({(0, 2): -3, (1, 0): 5}, 5, False, 2)
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        order = np.argsort(keys := _keys(terms.exponents), kind="stable")
+        if (keys[order[1:]] == keys[order[:-1]]).any():
+            raise InputError("a monomial comes twice in one coefficient")
+        if not all(terms.numbers) or (np.diff(order) != 1).any():
+            kept = [i for i in order.tolist() if terms.numbers[i]]
+            terms = Terms(terms.exponents[kept], [terms.numbers[i] for i in kept])
+        self.terms = terms
+
+    @classmethod
+    def of(cls, c: Mapping[Index, int]) -> "Sparse":
+        return c if isinstance(c, Sparse) else cls(Terms.of(list(c.items())))
+
+    @cached_property
+    def degree(self) -> int:
+        return int(self.terms.exponents.sum(axis=1).max(initial=0))
+
+    @cached_property
+    def _keys(self) -> NDArray[np.bytes_]:
+        return _keys(self.terms.exponents)
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def __iter__(self) -> Iterator[Index]:
+        return chain.from_iterable(map(tuple, block) for block, _ in self.terms.blocks())
+
+    def __getitem__(self, exponents: Index) -> int:
+        if isinstance(exponents, tuple) and len(exponents) == self.terms.exponents.shape[1]:
+            place = int(self._keys.searchsorted(np.array(exponents, ">i4").tobytes()))
+            if place < len(self) and tuple(self.terms.exponents[place].tolist()) == exponents:
+                return Integer(self.terms.numbers[place])
+        raise KeyError(exponents)
+
+    def values(self) -> ValuesView[int]:
+        return _Values(self)
+
+    def items(self) -> ItemsView[Index, int]:
+        return _Items(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sparse):
+            return super().__eq__(other)
+        return self.terms.numbers == other.terms.numbers and bool((self._keys == other._keys).all())
+
+    def __repr__(self) -> str:
+        return repr(dict(self.items()))
+
+    def residues(self, points: Iterable[Sequence[int]], p: int) -> list[int]:
+        """Return the value at each point modulo a prime below 2^50."""
+        numbers = np.fromiter(map(p.__rmod__, self.terms.numbers), np.int64, len(self))
+        return [evaluate(self.terms.exponents, numbers[None], point, p)[0] for point in points]
+
+
+class _Values(ValuesView[int]):
+    _mapping: Sparse
+
+    def __iter__(self) -> Iterator[int]:
+        return map(Integer, self._mapping.terms.numbers)
+
+
+class _Items(ItemsView[Index, int]):
+    _mapping: Sparse
+
+    def __iter__(self) -> Iterator[tuple[Index, int]]:
+        return zip(self._mapping, self._mapping.values(), strict=True)
+
+
+def _same_lengths(lengths: Iterable[int]) -> None:
+    if len(set(lengths)) > 1:
+        raise InputError("the monomials of a polynomial differ in their number of exponents")
+
+
+def _keys(exponents: NDArray[np.int32]) -> NDArray[np.bytes_]:
+    """Return a string for each row, in the same order as the rows."""
+    rows = np.ascontiguousarray(
+        exponents if exponents.size else np.zeros((len(exponents), 1)), ">i4"
+    )
+    return rows.view(f"S{4 * rows.shape[1]}").ravel()
+
+
+def evaluate(exponents: NDArray[Any], rows: Integers, point: Sequence[int], p: int) -> list[int]:
+    """Return the values modulo p of polynomials with these monomials, and a row of residues each.
+
+    >>> evaluate(np.array([[0, 0], [2, 1]]), np.array([[1, 5]]), [3, 2], 101)
+    [91]
+    """
+    if not len(exponents):
+        return [0] * len(rows)
+    terms = arrays.lanes(rows)
+    for x, column in zip(point, exponents.T, strict=True):
+        powers = np.array([pow(x, e, p) for e in range(column.max() + 1)], np.float64)
+        arrays.assign(p, terms, arrays.product, terms, arrays.lanes(powers[column]))
+    summands = terms[:, : len(exponents)].astype(np.int64)
+    halves = (half.sum(axis=1).tolist() for half in (summands >> 25, summands & (2**25 - 1)))
+    return [((high << 25) + low) % p for high, low in zip(*halves, strict=True)]
+
+
+def is_large(cs: Sequence[Any]) -> bool:
+    """Tell whether these are `Terms`, and too many to be held as Python's lists and strings."""
+    sizes = (len(c) * (c.bits + _BITS_OF_A_MONOMIAL) for c in cs if isinstance(c, Terms))
+    return sum(sizes) > _LARGE_BITS
+
+
+def json_lines(content: Mapping[str, Any]) -> Iterator[str]:
+    """Yield an object whose `coefficients` are `Terms` as JSON, with a block on each line."""
+    head = {key: x for key, x in content.items() if key != "coefficients"}
+    yield json.dumps(head).removesuffix("}") + ', "coefficients": ['
+    for j, c in enumerate(content["coefficients"]):
+        yield ", [" if j else "["
+        yield from ("," * bool(place) + text for place, text in enumerate(c.texts()))
+        yield "]"
+    yield "]}"

@@ -1,0 +1,141 @@
+"""Traced functions on whole arrays of residues modulo one prime, broadcast as numpy does.
+
+A residue is a double of at most 2^bits in size. The last axis of an array holds the lanes: it is
+contiguous, and a multiple of WIDTH long. One that is just WIDTH long is repeated as needed.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import gmpy2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geode_dist.vector import llvm
+from geode_dist.vector.trace import Program, Value
+
+Residues = NDArray[np.float64]
+Formula = Callable[..., Sequence[Value | int]]
+
+WIDTH = 8
+_LOOPS = ("plane", "row", "block")
+_INVERTED_SINGLY = 4 * WIDTH
+
+
+class Map:
+    """outputs ← formula(*inputs), entry by entry, for primes of `bits` bits.
+
+    Entries are done in order, the last axis fastest, and an output may overlap an input. So a row
+    can depend on the row before it.
+
+    >>> x = lanes([[1], [2], [3], [4]])
+    >>> Map(lambda a, b: [a * b], 2, bits=5)(23, [x[1:]], x[:-1], x[1:])
+    >>> integers(x, 23)[:, 0].tolist()
+    [1, 2, 6, 1]
+    """
+
+    def __init__(self, formula: Formula, inputs: int, bits: int) -> None:
+        program = Program(bits)
+        values = [program.input() for _ in range(inputs)]
+        results = [program.output(x) for x in formula(*values)]
+        self.products = len(program.products)
+        # The table has the three counts, and then for each array its address and three strides.
+        counts = [llvm.load(f"{name}s", "i64", "%table", t) for t, name in enumerate(_LOOPS)]
+        loads = (
+            f"{_address(place)}\n%r{i} = load %V, ptr %at{place}, align 8"
+            for place, i in enumerate(range(program.inputs), len(results))
+        )
+        constants = {register: value for value, register in program.constants.items()}
+        stores = (
+            f"{_address(place)}\nstore %V "
+            + (f"splat (double {constants[i]}.0)" if i in constants else f"%r{i}")
+            + f", ptr %at{place}, align 8"
+            for place, i in enumerate(results)
+        )
+        body = "\n".join([*loads, llvm.instructions(program, program.operations.items()), *stores])
+        for name in reversed(_LOOPS):
+            body = llvm.loop(name, f"%{name}s", body)
+        fields = (
+            llvm.load(f"field{place}.{t}", "i64", "%table", 3 + 4 * place + t)
+            for place in range(len(results) + program.inputs)
+            for t in range(4)
+        )
+        source = "\n".join([*counts, *fields, body, "ret void"])
+        self._function = llvm.Function({"table": "ptr"}, source, WIDTH)
+
+    def __call__(self, p: int, outputs: Sequence[Residues], *inputs: Residues) -> None:
+        constants = np.array([[-p] * WIDTH, [1 / p] * WIDTH])
+        arrays = [*outputs, *constants, *inputs]
+        shapes = [(1, 1, *x.shape)[-3:] for x in arrays]
+        planes, rows, count = (
+            max(set(sizes) - {1}, default=1) for sizes in zip(*shapes, strict=True)
+        )
+        table = [planes, rows, count // WIDTH]
+        for x, (a, b, c) in zip(arrays, shapes, strict=True):
+            plane, row, lane = (0, 0, *x.strides)[-3:]
+            assert a in (1, planes) and b in (1, rows) and c in (WIDTH, count) and c % WIDTH == 0
+            assert x.dtype == np.float64 and (lane == 8 or not x.size)
+            table += [x.ctypes.data, plane * (a > 1), row * (b > 1), 8 * WIDTH * (c > WIDTH)]
+        packed = np.array(table, np.int64)
+        self._function.call(packed.ctypes.data)
+
+
+def _address(place: int) -> str:
+    """Return the code that puts the address of an array's current block in `%at{place}`."""
+    lines, total = [], f"%field{place}.0"
+    for t, name in enumerate(_LOOPS, 1):
+        lines += [
+            f"%offset{place}.{t} = mul i64 %{name}, %field{place}.{t}",
+            f"%sum{place}.{t} = add i64 {total}, %offset{place}.{t}",
+        ]
+        total = f"%sum{place}.{t}"
+    return "\n".join([*lines, f"%at{place} = inttoptr i64 {total} to ptr"])
+
+
+@cache
+def _compiled(formula: Formula, inputs: int, bits: int) -> Map:
+    return Map(formula, inputs, bits)
+
+
+def assign(p: int, output: Residues, formula: Formula, *inputs: Residues) -> None:
+    """Apply a formula with one result. It is compiled once, so it must not be made anew."""
+    _compiled(formula, len(inputs), p.bit_length())(p, [output], *inputs)
+
+
+def product(a: Value, b: Value) -> list[Value | int]:
+    return [a * b]
+
+
+def less_product(x: Value, a: Value, b: Value) -> list[Value | int]:
+    return [x - a * b]
+
+
+def lanes(x: ArrayLike) -> Residues:
+    """Return residues with the last axis filled up by its last entry."""
+    array = np.asarray(x)
+    count = array.shape[-1]
+    result = np.empty((*array.shape[:-1], count + -count % WIDTH))
+    result[..., :count], result[..., count:] = array, array[..., -1:]
+    return result
+
+
+def integers(x: Residues, p: int) -> NDArray[np.int64]:
+    result = x.astype(np.int64)
+    result -= result // p * p  # numpy has no quick remainder
+    return result
+
+
+def inverses(x: Residues, p: int) -> Residues:
+    """Return 1/x at three products an entry, or raise `ZeroDivisionError` if one is zero.
+
+    >>> integers(inverses(lanes([2, 3, 4]), 13), 13)[:3].tolist()
+    [7, 9, 10]
+    """
+    rows = np.ones((-(-x.size // _INVERTED_SINGLY), _INVERTED_SINGLY))
+    rows.reshape(-1)[: x.size] = x.reshape(-1)
+    before, after = np.ones((2, len(rows) + 1, _INVERTED_SINGLY))
+    assign(p, before[1:], product, before[:-1], rows)
+    after[0] = [gmpy2.invert(total, p) for total in integers(before[-1], p).tolist()]
+    assign(p, after[1:], product, after[:-1], rows[::-1])
+    assign(p, rows, product, before[:-1], after[-2::-1])
+    return rows.reshape(-1)[: x.size].reshape(x.shape)

@@ -23,7 +23,7 @@ from geode_dist.text import MAX_BYTES, read_text
 MAX_TERMS = 2 * 10**7
 MAX_OTHER_VALUES = 10**7
 
-_BLOCK = 2**22
+_BLOCK, _SHORT_DIGITS = 2**22, 20
 _SPACE = r"[ \t\r\n]*+"
 _EXPONENT = r"(?:0|[1-9][0-9]{0,8}+)"
 _TERM = rf'\[ \[ {_EXPONENT} (?:, {_EXPONENT} )*+\] , "-?[1-9][0-9]*+" \]'
@@ -69,8 +69,12 @@ def _parsed(blocks: Iterator[str]) -> Any:
         rest.append(_RUN.sub(condensed, block) if large else block)
         others += sum(map(rest[-1].count, ",[{"))
         natural(others, "the number of values in the file", most=MAX_OTHER_VALUES)
-    data = json.loads("".join(rest), parse_int=lambda digits: Integer(parse(digits)))
+    data = json.loads("".join(rest), parse_int=_integer)
     return _expanded(data, runs) if runs else data
+
+
+def _integer(digits: str) -> int:
+    return int(digits) if len(digits) < _SHORT_DIGITS else Integer(parse(digits))
 
 
 def _blocks(path: str | os.PathLike[str]) -> Iterator[str]:

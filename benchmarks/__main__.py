@@ -6,7 +6,7 @@ from pathlib import Path
 import dask.system
 
 from benchmarks import commands, coordinator, growth, guesser, kernel, planner
-from geode_dist.vector import llvm
+from geode_dist.vector import cpu
 from geode_dist.version import identity
 
 
@@ -25,9 +25,9 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):
         parser.error(f"there is no section {min(unknown)}")
-    cpu, features = llvm.host()
+    name, features = cpu.host()
     vectors = "with" if "+avx512f" in features else "without"
-    print(f"geode-dist {identity()} on {dask.system.CPU_COUNT} cores of {cpu}, {vectors} AVX-512")
+    print(f"geode-dist {identity()} on {dask.system.CPU_COUNT} cores of {name}, {vectors} AVX-512")
     for name in arguments.sections or sections:
         sections[name]()
 

@@ -1,33 +1,46 @@
-"""Method `split`: the tree of `numbers/splitting.py`, with its upper nodes kept in the store.
+"""Method `split`: the ranges of `numbers/ranges.py`, as a tree whose nodes are kept in the store.
 
-A node that is quick enough is a leaf, and one task. Above the leaves, a task computes some rows of
-one node from the two nodes below it, so the top of the tree is shared out too.
+A leaf is a square, and one task. Each node above applies a few squares to the column or the row
+below it. The tree is filled by depth, so a square is made just before it is used, and a level is
+dropped once the one above is stored.
+
+A layout without `chain` has the binary tree of `splitting.split`, with nodes cut into rows.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain, pairwise
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpz
 
-from geode_dist.cluster.pieces import SHORTEST_TASK, Piece, task_seconds
+from geode_dist import rates
+from geode_dist.cluster.pieces import Piece, task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Values
-from geode_dist.numbers import costs, split_costs
+from geode_dist.numbers import costs, exact, split_costs
 from geode_dist.numbers.index import Index
-from geode_dist.numbers.splitting import PLAIN_STEPS, Product, Splitting, split
+from geode_dist.numbers.ranges import Range, Ranges
+from geode_dist.numbers.splitting import cuts, split
 from geode_dist.store.jobs import Job
-from geode_dist.store.packing import pack, unpack
+from geode_dist.store.packing import fields, pack
+from geode_dist.vector import matrices
 
-_LEAVES = 48
-_LONGEST_LEAF = 20.0
+_CHAIN = 4
+"""Squares in one link of the chain. They take a worker about as long as one square does."""
+_MOST_LINKS = 32
+"""A longer chain has longer links, so that few tasks are spent on copying its column."""
+_LONGEST_TERM = 20.0
+"""Seconds that a task may take on one whole term, and so that an interruption may lose."""
+_FINISHING_PRODUCTS = 6
+"""The multinomial, the product with it, and the division, as products of the value's length."""
 
-_splitting = lru_cache(maxsize=2)(Splitting)
+_ranges = lru_cache(maxsize=2)(Ranges)
 
 
 @dataclass(frozen=True)
@@ -44,11 +57,27 @@ class Node:
         return self.method.request.line.at(self.n)
 
     @property
-    def children(self) -> "tuple[Node, ...]":
-        if self.hi - self.lo <= self.method.layout["leaf"]:
-            return ()
-        middle = split(self.lo, self.hi, sum(self.m) + 1)
-        return replace(self, hi=middle), replace(self, lo=middle)
+    def ends(self) -> list[int]:
+        """The ends of its children."""
+        layout, ends = self.method.layout, (self.lo, self.hi, sum(self.m) + 1)
+        if self.hi - self.lo <= layout["leaf"]:
+            return []
+        if "chain" in layout:
+            return cuts(*ends, layout["leaf"], layout["chain"])
+        return [self.lo, split(*ends), self.hi]
+
+    @property
+    def children(self) -> "list[Node]":
+        return [replace(self, lo=lo, hi=hi) for lo, hi in pairwise(self.ends)]
+
+    @property
+    def levels(self) -> "list[list[Node]]":
+        """Its tree by depth. A term that is one leaf has none: its part computes it."""
+        levels, level = [], [self] if self.ends else []
+        while level:
+            levels.append(level)
+            level = [child for node in level for child in node.children]
+        return levels
 
     @property
     def rows(self) -> range:
@@ -60,37 +89,50 @@ class Node:
 
     @property
     def blocks(self) -> "list[Block]":
-        """A node twice as long is cut into twice as many tasks, down to single rows."""
-        rows = self.rows
-        weight = (self.hi - self.lo) * self.width / (self.method.layout["leaf"] * len(rows))
-        count = min(len(rows), max(1, int(weight / 2))) if self.children else 1
+        """In a binary tree, a node twice as long is cut into twice as many tasks."""
+        rows, layout = self.rows, self.method.layout
+        weight = (self.hi - self.lo) * self.width / (layout["leaf"] * len(rows))
+        count = 1 if "chain" in layout else min(len(rows), max(1, int(weight / 2)))
         return [
             Block(self, rows[i * len(rows) // count : (i + 1) * len(rows) // count])
             for i in range(count)
         ]
 
-    def product(self, rows: range | None = None) -> Product:
-        """Read the stored rows, over one denominator."""
+    @property
+    def products(self) -> list[split_costs.Product]:
+        """The products that join its children."""
+        if self.lo == 1:
+            return [split_costs.joining(self.m, 1, *ends) for ends in pairwise(self.ends[1:])]
+        return [split_costs.joining(self.m, *ends, self.hi) for ends in pairwise(self.ends[:-1])]
+
+    @property
+    def size(self) -> float:
+        """Its bytes."""
+        return len(self.rows) * self.width * split_costs.entry_bits(self.m, self.hi - self.lo) / 8
+
+    @property
+    def seconds(self) -> float:
+        count = sum(product.products for product in self.products)
+        count = count or split_costs.square_products(self.m, self.hi - self.lo)
+        return count * split_costs.TRANSFORM_PRODUCT + self.size * split_costs.STORED_BYTE
+
+    def stored(self, rows: range | None = None) -> Range:
+        """Read some rows, over one denominator."""
         rows = rows or self.rows
         blocks = [b for b in self.blocks if b.rows.start < rows.stop and rows.start < b.rows.stop]
-        stored = [unpack(block.get()) for block in blocks]
-        with gmpy2.context(allow_release_gil=True):
-            denominator = gmpy2.lcm(*(own for own, *_ in stored))
-            entries: list[mpz] = []
-            while stored:
-                own, *numerators = stored.pop(0)
-                factor = denominator // own
-                entries += numerators if factor == 1 else (x * factor for x in numerators)
-        starts = ((row - blocks[0].rows.start) * self.width for row in rows)
-        return Product(
-            self.hi - self.lo, denominator, [entries[i : i + self.width] for i in starts]
-        )
-
-    def collect(self, levels: "dict[int, list[Block]]") -> int:
-        """File the blocks of this tree by their height. Return that of this node."""
-        height = max((child.collect(levels) + 1 for child in self.children), default=0)
-        levels[height] += self.blocks
-        return height
+        stored = [[np.frombuffer(x, np.uint8) for x in fields(block.get())] for block in blocks]
+        denominators = [matrices.integer(own) for own, *_ in stored]
+        denominator = denominators[0] if len(set(denominators)) == 1 else gmpy2.lcm(*denominators)
+        entries = [
+            x[None]
+            if own == denominator
+            else matrices.from_integers([[matrices.integer(x) * (denominator // own)]])[0]
+            for own, (_, *numerators) in zip(denominators, stored, strict=True)
+            for x in numerators
+        ]
+        first = (rows.start - blocks[0].rows.start) * self.width
+        matrix = matrices.stacked(entries[first : first + len(rows) * self.width])
+        return Range(self.hi - self.lo, denominator, matrix.reshape(len(rows), self.width, -1))
 
 
 @dataclass(frozen=True)
@@ -111,17 +153,17 @@ class Block(Piece):
 
     @property
     def seconds(self) -> float:
-        node = self.node
-        cost = split_costs.merge if node.children else split_costs.product
-        return cost(node.m, node.lo, node.hi) * len(self.rows) / len(node.rows)
+        return self.node.seconds * len(self.rows) / len(self.node.rows)
 
     def compute(self) -> bytes:
-        node = self.node
-        if children := node.children:
-            product = children[1].product(self.rows).after(children[0].product()).reduced()
-        else:
-            product = _splitting(node.m).product(node.lo, node.hi)
-        return pack([product.denominator, *(x for row in product.rows for x in row)])
+        node, ranges = self.node, _ranges(self.node.m)
+
+        def child(lo: int, hi: int) -> Range:
+            return replace(node, lo=lo, hi=hi).stored(self.rows if hi == node.hi else None)
+
+        product = ranges.chain(node.ends, child) if node.ends else ranges.product(node.lo, node.hi)
+        entries = (x if x.any() else x[:1] for row in product.matrix for x in row)
+        return pack([product.denominator, *(x.data for x in entries)])
 
 
 class BySplit(Method):
@@ -130,62 +172,69 @@ class BySplit(Method):
     @staticmethod
     def lay_out(request: Values) -> dict[str, int]:
         m = request.line.at(request.span[-1])
-        one = split_costs.by_splitting(m)
-        seconds = min(max(one * len(request.span) / _LEAVES, SHORTEST_TASK), _LONGEST_LEAF)
-        leaf = max(sum(m), PLAIN_STEPS)
-        if one > seconds:
-            while leaf > 2 * PLAIN_STEPS and (
-                leaf + 2 > sum(m) or split_costs.product(m, 2, 2 + leaf) > seconds
-            ):
-                leaf = leaf * 3 // 4
-        terms = task_seconds(one * len(request.span)) / (one + 1e-4)
-        return {"slab": part_length(request, terms), "leaf": leaf}
+        one = rates.LANE + split_costs.by_splitting(m)
+        slab = part_length(request, task_seconds(one * len(request.span)) / one)
+        # Many terms that are each a short task keep the workers busy without any tree.
+        alone = len(request.span) >= split_costs.MOST_SQUARES and one < _LONGEST_TERM
+        if alone or not any(m) or not split_costs.worth_compiling(m):
+            return {"slab": slab, "leaf": max(sum(m), 1), "chain": _CHAIN}
+        leaf = split_costs.square_steps(m)
+        squares = max(_CHAIN, sum(m) // (2 * leaf * _MOST_LINKS))
+        return {"slab": slab, "leaf": leaf, "chain": squares}
 
     def _root(self, n: int) -> Node:
         return Node(self, n, 1, sum(self.request.line.at(n)) + 1)
 
     def prepare(self, run: Run, parts: Sequence[Part]) -> None:
-        levels: dict[int, list[Block]] = defaultdict(list)
-        for root in (self._root(n) for part in parts for n in part.span):
-            if root.children:
-                root.collect(levels)
-        for height, blocks in sorted(levels.items()):
-            run.fill("merge" if height else "ranges", sorted(blocks, key=lambda b: -b.seconds))
+        roots = (self._root(n) for part in parts for n in part.span)
+        for levels in filter(None, (root.levels for root in roots)):
+            self._grow(run, levels)
+
+    def _grow(self, run: Run, levels: list[list[Node]]) -> None:
+        """See that a tree's root is stored, and nothing below it. In doubt, go through it all."""
+        needed = {(root.lo, root.hi) for root in levels[0]}
+        for node in (node for node in chain(*levels) if (node.lo, node.hi) in needed):
+            if run.doubting or any(block.load() is None for block in node.blocks):
+                needed.update(pairwise(node.ends))
+
+        below: list[Block] = []
+        for level in reversed(levels):
+            blocks = sorted((b for node in level for b in node.blocks), key=lambda b: -b.seconds)
+            wanted = [b for b in blocks if (b.node.lo, b.node.hi) in needed]
+            run.progress.skip(sum(b.seconds for b in blocks) - sum(b.seconds for b in wanted))
+            stage = "merge" if all(node.ends for node in level) else "ranges"
+            if run.doubting:  # what was dropped is not wrong, and has to be there for an audit
+                list(run.map(stage, Piece.make, wanted))
+            run.fill(stage, wanted)
+            for block in below:
+                self.job.files.remove(block.name)
+            below = blocks
 
     def values(self, part: Part) -> Iterator[mpz]:
         for root in map(self._root, part.span):
-            if not any(root.m):
-                yield mpz(1)
-                continue
-            steps = _splitting(root.m)
-            yield steps.value(root.product() if root.children else steps.product(root.lo, root.hi))
+            yield _ranges(root.m).value(root.stored()) if root.ends else exact.by_splitting(root.m)
 
     def finishing(self, n: int) -> float:
         root = self._root(n)
-        tree = 0 if root.children else split_costs.by_splitting(root.m)
-        return tree + 12 * costs.multiplication(self.bits(n))
+        tree = 0 if root.ends else split_costs.by_splitting(root.m)
+        return tree + _FINISHING_PRODUCTS * costs.multiplication(self.bits(n))
 
     def estimate(self) -> Estimate:
-        line, span, leaf = self.request.line, self.request.span, self.layout["leaf"]
-        m = line.at(span[-1])
-        if sum(m) <= leaf:
-            return self.output()
-        size, leaves = costs.state_size(m), summed(lambda n: sum(line.at(n)) / leaf, span) * 1.4
-        height = math.log2(sum(m) / leaf + 1)
-        # The largest square node has an eighth of the steps.
-        largest = size**2 * split_costs.entry_bits(m, max(sum(m) // 8, 1)) / 8
+        span = self.request.span
+        root = self._root(span[-1])
+        output = self.output()
+        output = replace(output, task_bytes=output.task_bytes + split_costs.memory(root.m))
+        if not root.ends:
+            return output
+
+        def total(cost: Callable[[Node], float]) -> float:
+            return summed(lambda n: sum(map(cost, chain(*self._root(n).levels))), span)
+
+        stored = [sum(node.size for node in level) for level in root.levels]
         tree = Estimate(
-            integer=summed(
-                lambda n: split_costs.by_splitting(line.at(n)) * (sum(line.at(n)) > leaf), span
-            ),
-            serial=split_costs.merge(m, 1, sum(m) + 1),
-            tasks=int(leaves * (1 + height / 2)),
-            task_bytes=2 * largest + 3 * self.bits(span[-1]),
-            disk_bytes=leaves
-            / 1.4
-            * size**2
-            * split_costs.entry_bits(m, leaf)
-            / 8
-            * (0.5 + height / 2),
+            integer=total(lambda node: node.seconds) + split_costs.TRANSFORM_START,
+            serial=root.seconds * len(span),
+            tasks=math.ceil(total(lambda node: len(node.blocks))),
+            disk_bytes=max(map(sum, pairwise(stored))) + root.size * len(span),
         )
-        return tree.then(self.output())
+        return tree.then(output)

@@ -1,4 +1,7 @@
-"""G(m) in this process, exactly or modulo a number, by the quickest route."""
+"""G(m) in this process, exactly or modulo a number, by the quickest route.
+
+The kernel and the transforms need numpy and LLVM, so they are imported only where they are used.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,8 +19,6 @@ from geode_dist.numbers.splitting import Splitting
 MAX_DIGITS = 10**8
 
 _TERMS_AT_ONCE = 64
-_IMPORT_SECONDS = 0.05
-"""The kernel needs numpy and LLVM, so it is imported only where it is used."""
 
 
 def within_reach(m: Index) -> Index:
@@ -38,10 +39,20 @@ def geode(m: Index) -> mpz:
     """
     if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
-    if split_costs.by_splitting(m) < costs.by_residues(m) + costs.compilation(m) + _IMPORT_SECONDS:
-        steps = Splitting(m)
-        return steps.value(steps.product(1, steps.end))
+    start = split_costs.KERNEL_IMPORT + costs.compilation(m)
+    if split_costs.by_splitting(m) < start + costs.by_residues(m):
+        return by_splitting(m)
     return by_residues([m])[0]
+
+
+def by_splitting(m: Index) -> mpz:
+    if not any(m):
+        return mpz(1)
+    if not split_costs.worth_compiling(m):
+        return Splitting(m).geode()
+    from geode_dist.numbers.ranges import Ranges
+
+    return Ranges(m).geode()
 
 
 def along(line: Line, span: range) -> Iterator[mpz]:
@@ -49,8 +60,9 @@ def along(line: Line, span: range) -> Iterator[mpz]:
     within_reach(line.at(span[-1]))
     for start in range(0, len(span), _TERMS_AT_ONCE):
         indices = line.over(span[start : start + _TERMS_AT_ONCE])
-        last = indices[-1]
-        if len(indices) > 1 and costs.by_residues(last) < 2 * split_costs.by_splitting(last):
+        last, bits = indices[-1], bound_bits(indices[-1])
+        shared = costs.product_tree(bits) * (1 - 1 / len(indices))
+        if len(indices) > 1 and costs.by_residues(last) - shared < split_costs.by_splitting(last):
             yield from by_residues(indices)
         else:
             yield from map(geode, indices)
@@ -76,8 +88,8 @@ def geode_modulo(m: Index, modulus: int) -> mpz:
         return mpz(1) % modulus
     if kernel.accepts(modulus, sum(m)):
         return mpz(int(kernel.residues([m], [modulus])[0, 0]))
-    size, largest = costs.state_size(m), max(*m, *support(m))
-    stepwise = (size**2 * 4e-6 + sum(m) * size**3 * 1e-8) < costs.by_residues(m)
+    largest = max(*m, *support(m))
+    stepwise = split_costs.step_matrix(m) + split_costs.plain(m, sum(m)) < costs.by_residues(m)
     if stepwise and math.gcd(modulus, sum(m) + 1) == 1 and _rough(modulus, max(largest, 2)):
         return mpz(Splitting(m).residue(modulus))
     return geode(m) % modulus

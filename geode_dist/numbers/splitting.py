@@ -12,72 +12,43 @@ ends at step N only the last row is kept. So no full matrix is as long as the an
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import gmpy2
 from flint import fmpq, fmpz, fmpz_mat
 from gmpy2 import mpz
 
-from geode_dist.numbers.definition import multinomial
+from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index, support
 from geode_dist.numbers.step import system
+from geode_dist.vector import sizes
 
 PLAIN_STEPS = 128
 """Ranges this short keep their content: finding it would cost more than it saves."""
 
-_FLINT_BITS = 2**30
-"""FLINT shares transforms between the entries, but holds the GIL: for seconds, at this size."""
+LEAF_BITS = sizes.SHORTEST * sizes.COEFFICIENT_BITS - 24
+"""A leaf fills the shortest transform, but for the rounding to bytes and the carries of sums."""
+
+GUARD_BITS = 64
+"""G(m) is computed to so many bits past its bound. They are zero unless something went wrong."""
 
 
-@dataclass(frozen=True)
-class Product:
-    """A range of `steps` steps, or some of its rows: `rows` over `denominator`."""
-
-    steps: int
-    denominator: mpz
-    rows: list[list[mpz]]
-
-    def after(self, earlier: "Product") -> "Product":
-        """Return this range applied after the one before it. The content is left in."""
-        steps = self.steps + earlier.steps
-        denominator = self.denominator * earlier.denominator * gmpy2.comb(steps, self.steps)
-        bits = sum(x.bit_length() for row in self.rows + earlier.rows for x in row)
-        if min(len(self.rows), len(earlier.rows[0])) > 1 and bits < _FLINT_BITS:
-            return Product(steps, denominator, _rows(_matrix(self.rows) * _matrix(earlier.rows)))
-        columns = list(zip(*earlier.rows, strict=True))
-        with gmpy2.context(allow_release_gil=True):
-            rows = [
-                [sum(map(gmpy2.mul, row, column), mpz(0)) for column in columns]
-                for row in self.rows
-            ]
-        return Product(steps, denominator, rows)
-
-    def reduced(self) -> "Product":
-        entries, width = [x for row in self.rows for x in row], len(self.rows[0])
-        with gmpy2.context(allow_release_gil=True):
-            denominator, entries = _cancel(self.denominator, entries, gmpy2.gcd)
-        return Product(
-            self.steps, denominator, [entries[i : i + width] for i in range(0, len(entries), width)]
-        )
+def precision(m: Index) -> int:
+    """Return how many of the lowest bits of each number decide G(m). See `ranges.py`."""
+    return bound_bits(m) + GUARD_BITS + 2 * sum(m) + 1
 
 
-def _matrix(rows: list[list[mpz]]) -> fmpz_mat:
-    return fmpz_mat([[int(x) for x in row] for row in rows])
-
-
-def _rows(matrix: fmpz_mat) -> list[list[mpz]]:
+def integers(matrix: fmpz_mat) -> list[list[mpz]]:
     return [[mpz(int(x)) for x in row] for row in matrix.tolist()]
 
 
-def _cancel(denominator: Any, entries: list[Any], gcd: Any) -> tuple[Any, list[Any]]:
+def _cancel(denominator: fmpz, entries: list[fmpz]) -> tuple[fmpz, list[fmpz]]:
     """Cancel the factor common to all, with one long division for each entry."""
-    common = gcd(denominator, sum(entries))
-    quotients: list[Any] = []
+    common = denominator.gcd(sum(entries))
+    quotients: list[fmpz] = []
     for x in entries:
         quotient, remainder = divmod(x, common)
         if remainder:
-            smaller = gcd(common, remainder)
+            smaller = common.gcd(remainder)
             excess, common = common // smaller, smaller
             quotients = [q * excess for q in quotients]
             quotient = quotient * excess + remainder // smaller
@@ -88,8 +59,7 @@ def _cancel(denominator: Any, entries: list[Any], gcd: Any) -> tuple[Any, list[A
 class Splitting:
     """The steps 1, …, N of one index.
 
-    >>> steps = Splitting((4, 7, 8))
-    >>> int(steps.value(steps.product(1, 20)))
+    >>> int(Splitting((4, 7, 8)).geode())
     11258614474275030033600
     """
 
@@ -106,46 +76,50 @@ class Splitting:
             columns = (self._system.step(unit, r, entries, inverse) for unit in units)
             return fmpz_mat([[int(x * scale) for x in column] for column in columns]).transpose()
 
+        self.first = fmpz_mat([[x] for x in self._system.initial()])
         self._constant = matrix(0)
         self._slope = matrix(1) - self._constant
 
-    def product(self, lo: int, hi: int) -> Product:
-        """Return the range of steps lo ≤ r < hi."""
-        matrix, denominator = self._product(lo, hi)
-        return Product(hi - lo, mpz(int(denominator)), _rows(matrix))
+    def matrix(self, r: int) -> fmpz_mat:
+        """Return step r, times the odd primes that it divides by."""
+        return self._constant + self._slope * r
 
-    def _product(self, lo: int, hi: int) -> tuple[fmpz_mat, fmpz]:
+    def divisor(self, steps: int) -> mpz:
+        """Return the denominator of a `plain` range."""
+        return gmpy2.fac(steps) * mpz(self._unit) ** steps
+
+    def product(self, lo: int, hi: int) -> tuple[fmpz_mat, fmpz]:
+        """Return the range of steps lo ≤ r < hi, and its denominator."""
         if hi - lo <= PLAIN_STEPS:
-            matrix = self._plain(lo, hi)
+            matrix = self.plain(lo, hi)
             if lo == 1:
-                matrix *= fmpz_mat([[x] for x in self._system.initial()])
+                matrix = matrix * self.first
             if hi == self.end:
                 matrix = fmpz_mat(matrix.tolist()[-1:])
-            return matrix, fmpz(math.factorial(hi - lo) * self._unit ** (hi - lo))
+            return matrix, fmpz(int(self.divisor(hi - lo)))
         middle = split(lo, hi, self.end)
-        (early, d_early), (late, d_late) = self._product(lo, middle), self._product(middle, hi)
+        (early, d_early), (late, d_late) = self.product(lo, middle), self.product(middle, hi)
         matrix = late * early
         denominator = d_early * d_late * fmpz.bin_uiui(hi - lo, hi - middle)
-        denominator, entries = _cancel(denominator, matrix.entries(), fmpz.gcd)
+        denominator, entries = _cancel(denominator, matrix.entries())
         return fmpz_mat(matrix.nrows(), matrix.ncols(), entries), denominator
 
-    def _plain(self, lo: int, hi: int) -> fmpz_mat:
+    def plain(self, lo: int, hi: int) -> fmpz_mat:
         if hi - lo == 1:
-            return self._constant + self._slope * lo
+            return self.matrix(lo)
         middle = (lo + hi) // 2
-        return self._plain(middle, hi) * self._plain(lo, middle)
+        return self.plain(middle, hi) * self.plain(lo, middle)
 
-    def value(self, whole: Product) -> mpz:
-        """Return G(m) from the range of all the steps. A wrong range gives a wrong value."""
-        with gmpy2.context(allow_release_gil=True):
-            return abs(whole.rows[0][0]) * multinomial(self.m) // (whole.denominator * self.end)
+    def geode(self) -> mpz:
+        whole, denominator = self.product(1, self.end)
+        return abs(int(whole[0, 0])) * multinomial(self.m) // (int(denominator) * self.end)
 
     def residue(self, modulus: int) -> int:
         """Return G(m) modulo a number prime to 2·(N + 1)·k!·Π m_i!, in O(N) steps."""
-        state = fmpz_mat([[x] for x in self._system.initial()])
+        state = self.first
         denominator = fmpz(self.end) * pow(-self._unit, self.end - 1, modulus)
         for lo in range(1, self.end, PLAIN_STEPS):
-            state = self._plain(lo, min(lo + PLAIN_STEPS, self.end)) * state
+            state = self.plain(lo, min(lo + PLAIN_STEPS, self.end)) * state
             state = fmpz_mat([[x % modulus] for x in state.entries()])
         for entry in self.m:
             for lo in range(1, entry + 1, PLAIN_STEPS):
@@ -164,3 +138,19 @@ def split(lo: int, hi: int, end: int) -> int:
         return (lo + hi) // 2
     quarter = (hi - lo + 3) // 4
     return hi - quarter if lo == 1 else lo + quarter
+
+
+def cuts(lo: int, hi: int, end: int, square: int, most: int) -> list[int]:
+    """Return the ends of the parts of a column, a row or the whole, in a chain of squares.
+
+    A column or a row gives up at `most` squares. They are counted from the middle, so that only
+    the outermost ones are short.
+
+    >>> cuts(1, 21, 21, 3, 2), cuts(1, 11, 21, 3, 2), cuts(17, 21, 21, 3, 2)
+    ([1, 11, 21], [1, 5, 8, 11], [17, 20, 21])
+    """
+    if lo == 1 and hi == end:
+        return [lo, (lo + hi) // 2, hi]
+    if lo == 1:
+        return [lo, *reversed(range(hi, lo, -square)[: most + 1])]
+    return [*range(lo, hi, square)[: most + 1], hi]

@@ -65,7 +65,7 @@ class Iteration:
         """The number of modular products in one step."""
 
         self._slots, self._table = program.inputs, np.zeros((0, 5), np.int64)
-        self._constants: dict[int, int] = {}
+        self._constants: dict[int, float] = {}
         self._steps_run = 0
         if len(program.operations) > _ALWAYS_INLINE:
             self._interpreted = self._compile(self._tabulate())

@@ -5,30 +5,26 @@ rounding. A kernel compiles in tens of milliseconds, so nothing is cached on dis
 """
 
 import ctypes
+import itertools
+import struct
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
 
 from llvmlite import binding
 
+from geode_dist.vector import cpu
 from geode_dist.vector.trace import Fma, Program
 
 _LOCK = threading.Lock()
 _TYPES = {"ptr": ctypes.c_void_p, "i64": ctypes.c_int64}
 
 
-def host() -> tuple[str, str]:
-    """Return the name and the features of this CPU."""
-    try:
-        features = binding.get_host_cpu_features().flatten()
-    except RuntimeError:  # on some ARM systems LLVM has no list, and goes by the name
-        features = ""
-    return binding.get_host_cpu_name(), features
-
-
 class Function:
     """A compiled function. `arguments` maps each name to `ptr` or `i64`.
 
-    In `body`, `%V` is a vector of `width` doubles and `@FMA` its fused multiply-add.
+    In `body`, `%V` is a vector of `width` doubles and `@FMA` its multiply-add, fused if it can be.
     """
 
     def __init__(self, arguments: dict[str, str], body: str, width: int) -> None:
@@ -38,53 +34,68 @@ class Function:
             f'define void @run({signature}) nounwind "min-legal-vector-width"="512" {{\n{body}\n}}'
         )
         source = source.replace("%V", f"<{width} x double>")
-        source = source.replace("@FMA", f"@llvm.fma.v{width}f64")
+        intrinsic = "fma" if cpu.has_fma() else "fmuladd"  # else each lane would call libm
+        source = source.replace("@FMA", f"@llvm.{intrinsic}.v{width}f64")
         with _LOCK:
             binding.initialize_native_target()
             binding.initialize_native_asmprinter()
-            cpu, features = host()
+            name, features = cpu.host()
             target = binding.Target.from_triple(binding.get_process_triple())
-            machine = target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
-            self._engine = binding.create_mcjit_compiler(binding.parse_assembly(source), machine)
-            self._engine.finalize_object()
-            address = self._engine.get_function_address("run")
+            machine = target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
+            engine = binding.create_mcjit_compiler(binding.parse_assembly(source), machine)
+            engine.finalize_object()
+            address = engine.get_function_address("run")
         self.call = ctypes.CFUNCTYPE(None, *(_TYPES[kind] for kind in arguments.values()))(address)
+        vars(self.call)["engine"] = engine  # the code lives as long as anyone can call it
+
+    def bound(self, *arguments: Any) -> Callable[..., None]:
+        """Return `call` with its first arguments. Arrays go by address, and are kept alive."""
+        call = partial(self.call, *(x if isinstance(x, int) else x.ctypes.data for x in arguments))
+        vars(call)["arrays"] = arguments
+        return call
 
 
-def instructions(program: Program, operations: Iterable[tuple[Fma, int]]) -> str:
-    """Return the operations as LLVM instructions. Register i is `%r{i}`."""
+def literal(*values: float) -> str:
+    """Return a vector with these numbers, or with one number in every lane."""
+    assert all(float(x) == x for x in values)
+    lanes = ", ".join(f"double 0x{struct.pack('>d', x).hex()}" for x in values)
+    return f"splat ({lanes})" if len(values) == 1 else f"<{lanes}>"
+
+
+def instructions(
+    program: Program, operations: Iterable[tuple[Fma, int]], names: Sequence[str] = ("r",)
+) -> str:
+    """Return the operations as LLVM instructions. Register i is `%r{i}`.
+
+    Several `names` in place of r give as many independent copies, interleaved.
+    """
     constants = {register: value for value, register in program.constants.items()}
-
-    def operand(register: int) -> str:
-        return (
-            f"splat (double {constants[register]}.0)" if register in constants else f"%r{register}"
-        )
-
     lines = []
-    for (a, b, c, sign), out in operations:
-        x, y, z = operand(a), operand(b), operand(c)
+    for ((a, b, c, sign), out), name in itertools.product(operations, names):
+        x, y, z = (literal(constants[i]) if i in constants else f"%{name}{i}" for i in (a, b, c))
+        result = f"%{name}{out}"
         if sign < 0:
-            lines.append(f"%n{out} = fneg %V {z}")
-            z = f"%n{out}"
+            lines.append(f"{result}.minus = fneg %V {z}")
+            z = f"{result}.minus"
         if constants.get(c) == 0:
-            lines.append(f"%r{out} = fmul %V {x}, {y}")
+            lines.append(f"{result} = fmul %V {x}, {y}")
         elif constants.get(b) == 1:
-            lines.append(f"%r{out} = fadd %V {x}, {z}")
+            lines.append(f"{result} = fadd %V {x}, {z}")
         elif constants.get(b) == -1:
-            lines.append(f"%r{out} = fsub %V {z}, {x}")
+            lines.append(f"{result} = fsub %V {z}, {x}")
         else:
-            lines.append(f"%r{out} = call %V @FMA(%V {x}, %V {y}, %V {z})")
+            lines.append(f"{result} = call %V @FMA(%V {x}, %V {y}, %V {z})")
     return "\n".join(lines)
 
 
-def loop(name: str, count: str, body: str, carried: Iterable[tuple[str, str, str]] = ()) -> str:
+def loop(name: str, count: str, body: str, carried: Iterable[Sequence[str]] = ()) -> str:
     """Return `for %name in range(count): body`.
 
-    Each of `carried` is a vector: its name, its first value, and its value after a pass.
+    Each of `carried` has a name, a first value, a value after a pass, and a type unless it is `%V`.
     """
     phis = "\n".join(
-        f"{variable} = phi %V [{first}, %{name}.enter], [{following}, %{name}.again]"
-        for variable, first, following in carried
+        f"{x} = phi {''.join(kind) or '%V'} [{first}, %{name}.enter], [{following}, %{name}.again]"
+        for x, first, following, *kind in carried
     )
     return f"""
         br label %{name}.enter

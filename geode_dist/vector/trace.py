@@ -1,4 +1,4 @@
-"""Turns ring arithmetic modulo p into fused multiply-adds on doubles, and proves them exact.
+"""Turns ring arithmetic modulo p into multiply-adds on doubles, and proves them exact.
 
 A `Value` is an integer, known modulo p, with a bound on its size. Sums and products are left
 unreduced while the bound stays within 2^53, where doubles are exact. Past that, a product is
@@ -7,16 +7,27 @@ unreduced while the bound stays within 2^53, where doubles are exact. Past that,
 
 Each line is one or two fused multiply-adds, which IEEE 754 rounds once and alike on every CPU.
 l is exact, and |l| ≤ 2^−53·|ab|. Adding and subtracting 1.5·2^52 rounds q, provided that
-|ab|/p < 2^51. Then |h − q·p| ≤ p/2 + 2^−53·|h|, an integer small enough to be exact too. So the
-result is at most p/2 + 2^−52·|ab| and a little more. The tracer reduces an operand wherever one
+|ab|/p < 2^51. Then |h − q·p| ≤ p/2 + 2^−52·|h|, an integer small enough to be exact too. So the
+result is at most p/2 + 3·2^−53·|ab| and a little more. The tracer reduces an operand wherever one
 of these conditions would fail, so no program that it emits can lose a bit.
+
+Without a fused multiply-add, each operation rounds its product too, which these bounds allow for.
+The factors of a·b − q·p are then cut at 2^26 (after Dekker, 1971), so that each partial product is
+exact. They are added from the highest down: a partial sum is a multiple of its last term's unit,
+and as small as the terms still to come, so it is exact as well.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from geode_dist.vector import cpu
 
 EXACT = 2**53
 MAX_PRIME_BITS = 50
-_ROUNDER = 3 * 2**51
+ROUNDER = 3 * 2**51
+"""Added to a number below 2^51, it leaves no bit for a fraction. Times 2^s, it rounds to 2^s."""
+
+_HALF_BITS = 26
 
 # The first two inputs of every program.
 MINUS_P, ONE_OVER_P = 0, 1
@@ -36,10 +47,10 @@ class Program:
 
     def __init__(self, bits: int) -> None:
         assert 2 <= bits <= MAX_PRIME_BITS
-        self.bits = bits
+        self.bits, self.fused = bits, cpu.has_fma()
         self.residue_bound: int = 2**bits
         self.inputs = 2
-        self.constants: dict[int, int] = {}
+        self.constants: dict[float, int] = {}
         """The register of each constant."""
         self.operations: dict[Fma, int] = {}
         """The register of each operation, in the order of execution."""
@@ -52,10 +63,12 @@ class Program:
         self.inputs += 1
         return Value(self, self.inputs - 1, bound or self.residue_bound)
 
-    def output(self, value: "Value | int") -> int:
-        """Return a register with the value, small enough to be an input again."""
-        x = self.lift(value)
-        return (x.reduced() if x.bound > self.residue_bound else x).unscaled(signed=False).register
+    def output(self, value: "Value | int", bound: int | None = None) -> int:
+        """Return a register with the value, small enough to be an input with that bound."""
+        x, bound = self.lift(value), bound or self.residue_bound
+        x = x.reduced() if x.bound > bound else x
+        assert x.bound <= bound
+        return x.unscaled(signed=False).register
 
     def lift(self, value: "Value | int") -> "Value":
         if isinstance(value, Value):
@@ -63,7 +76,7 @@ class Program:
         assert abs(value) <= EXACT
         return Value(self, self.constant(value), abs(value))
 
-    def constant(self, value: int) -> int:
+    def constant(self, value: float) -> int:
         return self.constants.setdefault(value, self._next)
 
     def fma(self, a: int, b: int, c: int | None = None, sign: int = 1) -> int:
@@ -77,14 +90,56 @@ class Program:
         """Tell whether `remainder` may be applied to a number of this size."""
         return bound + (bound >> 50) < 1 << (51 + self.bits - 1)
 
-    def remainder(self, h: int) -> int:
-        """Return h − round(h/p)·p."""
-        rounder = self.constant(_ROUNDER)
+    def remainder(self, a: int, b: int | None = None) -> int:
+        """Return x − round(x/p)·p for x = a·b, or for x = a."""
+        h, rounder = a if b is None else self.fma(a, b), self.constant(ROUNDER)
         q = self.add(self.fma(h, ONE_OVER_P, rounder), rounder, -1)
-        return self.fma(q, MINUS_P, h)
+        if self.fused and b is not None:
+            return self.add(self.fma(q, MINUS_P, h), self.fma(a, b, h, -1))
+        if b is not None:
+            return self._cancelling(None, (a, b), (q, MINUS_P))
+        if self.fused or self.bits <= _HALF_BITS:
+            return self._cancelling(a, (q, MINUS_P))
+        high, low = self._halves(MINUS_P)  # q is as short as a half
+        return self.fma(q, low, self.fma(q, high, a))
 
     def remainder_bound(self, bound: int) -> int:
-        return self.residue_bound // 2 + (bound >> 52) + (bound >> 100) + 1
+        return self.residue_bound // 2 + (3 * bound >> 53) + (bound >> 100) + 1
+
+    def wide(self, pairs: "Sequence[tuple[Value, Value]]", shift: int) -> "tuple[Value, Value]":
+        """Return high and low with Σ x·y = high·2^shift + low, as integers and not modulo p.
+
+        A running sum that starts at 2^shift·ROUNDER keeps the high part of each product. What
+        it has dropped is the product less the sum's change.
+        """
+        high_bound = (sum(x.bound * y.bound for x, y in pairs) >> shift) + 2 * len(pairs)
+        low_bound = sum((1 << shift - 1) + (x.bound * y.bound >> 53) + 1 for x, y in pairs)
+        assert high_bound < 2**51 and low_bound <= EXACT // 2
+        total, low = self.constant(ROUNDER << shift), None
+        for x, y in pairs:
+            a, b = x.unscaled(signed=False).register, y.unscaled(signed=False).register
+            before, total = total, self.fma(a, b, total)
+            dropped = self._cancelling(self.add(before, total, -1), (a, b))
+            low = dropped if low is None else self.add(low, dropped)
+        assert low is not None
+        high = self.fma(total, self.constant(2.0**-shift), self.constant(ROUNDER), -1)
+        return Value(self, high, high_bound), Value(self, low, low_bound)
+
+    def _cancelling(self, total: int | None, *pairs: tuple[int, int]) -> int:
+        """Return total + Σ a·b, where that is known to be small."""
+        terms = list(pairs)
+        if not self.fused:
+            halves = [(self._halves(a), self._halves(b)) for a, b in pairs]
+            terms = [(a[i], b[j]) for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)) for a, b in halves]
+        for a, b in terms:
+            total = self.fma(a, b, total)
+        assert total is not None
+        return total
+
+    def _halves(self, a: int) -> tuple[int, int]:
+        rounder = self.constant(ROUNDER << _HALF_BITS)
+        high = self.add(self.add(a, rounder), rounder, -1)
+        return high, self.add(a, high, -1)
 
     @property
     def _next(self) -> int:
@@ -139,9 +194,7 @@ class Value:
             )
         while not program.roundable(x.bound * y.bound):
             x, y = (x.reduced(), y) if x.bound > y.bound else (x, y.reduced())
-        high = program.fma(x.register, y.register)
-        low = program.fma(x.register, y.register, high, -1)
-        register = program.add(program.remainder(high), low)
+        register = program.remainder(x.register, y.register)
         program.products.add(register)
         return Value(
             program, register, program.remainder_bound(x.bound * y.bound), x.scale * y.scale

@@ -16,8 +16,7 @@ SMALL = [known.small_index(random.Random(seed)) for seed in range(40)]
 
 
 def by_splitting(m):
-    steps = Splitting(m)
-    return steps.value(steps.product(1, steps.end))
+    return Splitting(m).geode()
 
 
 def test_every_route_against_the_definition():

@@ -10,7 +10,6 @@ import pytest
 from geode_dist.numbers import kernel
 from geode_dist.numbers.index import MAX_SUM
 from geode_dist.numbers.step import system
-from geode_dist.vector import llvm
 from geode_dist.vector.iterate import MAX_STEPS, Iteration
 from geode_dist.vector.trace import Program
 
@@ -72,13 +71,8 @@ def test_compiled_code_at_the_bounds(bits):
         assert found[lane] == x[1] % p
 
 
-def test_a_cpu_without_special_instructions_gives_the_same(monkeypatch):
-    """On x86 this has no vector FMA, so each one is a call to the C library."""
+def test_a_cpu_without_special_instructions_gives_the_same(request):
     arguments = [(30, 20, 10, 40)], edge_primes(50)
     tuned = kernel.residues(*arguments)
-    monkeypatch.setattr(llvm, "host", lambda: ("", ""))
-    kernel.compiled.cache_clear()
-    try:
-        assert (kernel.residues(*arguments) == tuned).all()
-    finally:
-        kernel.compiled.cache_clear()
+    request.getfixturevalue("plain_cpu")
+    assert (kernel.residues(*arguments) == tuned).all()

@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -14,7 +13,7 @@ RecurrenceFormat = Literal["text", "json", "maple", "mathematica", "sage", "late
 
 def number(flag: str, metavar: str, help: str) -> Any:
     """Return an integer option that also reads 1e6, 10^6 and 10**6."""
-    return Option(flag, metavar=metavar, help=help, parser=partial(read_number, what=flag))
+    return Option(flag, metavar=metavar, help=help, parser=lambda text: read_number(text, flag))
 
 
 Dim = Annotated[int | None, Option("--dim", metavar="D", help="The dimension, at most 64.")]

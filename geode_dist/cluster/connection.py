@@ -26,6 +26,9 @@ _LOCAL_SETTINGS = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.dashboard.tasks.task-stream-length": 2000,  # each takes a kilobyte
     "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
+    # Dask has glibc give back every block of 64 kB. Long integers then cost a tenth in page faults.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
 _NO_PAGES: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],

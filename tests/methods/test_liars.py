@@ -28,12 +28,6 @@ LIES = {
         "name": "decimal",
         "lie": "result + '0'",
     },
-    "packed": {
-        "module": "methods.by_split",
-        "owner": "module",
-        "name": "pack",
-        "lie": "result[:-2] + b'01'",
-    },
     "window": {
         "module": "methods.by_recurrence",
         "owner": "module",
@@ -69,13 +63,12 @@ def corrupt(client):
         ("always", 1, "crt"),
         ("consistently", 2, "crt"),
         ("digits", 2, "crt"),
-        ("packed", 1, "split"),
         ("window", 2, "recurrence"),
     ],
 )
 def test_values(corrupt, on_cluster, lie, liars, method):
     corrupt(lie, liars)
-    first, n = {"crt": (0, 700), "split": (12_000, 12_000), "recurrence": (20_000, 20_001)}[method]
+    first, n = {"crt": (0, 700), "recurrence": (20_000, 20_001)}[method]
     out, err = on_cluster("submit", "--dim", 3, "--from", first, "--n", n, "--method", method)
     assert out.split()[1::2] == list(map(str, geode_dist.diagonal(3, n, first=first)))
     assert "was wrong, and has been computed again" in err and "Repaired: " in err

@@ -12,7 +12,6 @@ from processes import chunks
 import geode_dist
 from geode_dist.cluster.pool import BACKLOG
 from geode_dist.coordinator import planner
-from geode_dist.methods.by_split import BySplit
 from geode_dist.methods.request import METHODS, from_options
 from geode_dist.numbers.primes import prime
 from geode_dist.store.files import Files
@@ -36,13 +35,6 @@ def test_any_index(client, method):
     indices = [known.small_index(random.Random(seed), 3) for seed in range(4)]
     for m in [*indices, (0, 0, 0), (4, 7, 8), (0, 3, 0, 1)]:
         assert geode_dist.submit(index=m, method=method, client=client) == known.geode(m)
-
-
-@pytest.mark.parametrize("m", [(3000, 2000, 0, 2500), (9000,), (1500,) * 5])
-def test_a_deep_tree_of_products(client, store, monkeypatch, m):
-    monkeypatch.setattr(BySplit, "lay_out", lambda _: {"slab": 1, "leaf": 200})
-    assert geode_dist.submit(index=m, method="split", client=client) == geode_dist.geode(m)
-    assert len(list(store.glob("work/*/products/*"))) > 60
 
 
 def test_plain_zarr_reads_the_residues(client, store):

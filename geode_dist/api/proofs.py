@@ -134,7 +134,7 @@ def checked(certificate: Mapping[str, Any] | Location, where: "Where", submit: S
             raise NoResultError(f"the certificate is rejected: {error}") from None
     if isinstance(certificate, files.AnyRecurrence) or files.is_recurrence(certificate):
         raise NoResultError(
-            "this is a recurrence, and not a certificate. `prove` makes one from it, as in "
-            "`geode-dist prove rec.json --output certificate.json`"
+            "rejected: this is a recurrence, and not a certificate. `prove` makes one from it, "
+            "as in `geode-dist prove rec.json --output certificate.json`"
         )
     return prove.theorem(certificate, partial(_walk, where, submit))

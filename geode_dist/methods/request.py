@@ -11,7 +11,8 @@ from typing import Any
 
 from geode_dist.errors import InputError
 from geode_dist.guessing.budget import Budget, prime_modulus
-from geode_dist.numbers.index import Line, as_index, dimension, label, natural
+from geode_dist.numbers.index import MAX_DIM, Line, as_index, dimension, label, natural
+from geode_dist.numbers.integers import shorten
 from geode_dist.recurrences.files import AnyRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.text import read_number, read_text
@@ -19,7 +20,7 @@ from geode_dist.text import read_number, read_text
 FORMAT = 1
 METHODS = ("crt", "recurrence", "split")
 
-_JOB_FILE_BYTES = 2**20
+_JOB_FILE_BYTES, _LONGEST_TEXT = 2**20, 300
 _KEYS = {
     "submit": ("dim", "start", "step", "index", "from", "n", "method"),
     "guess": ("dim", "start", "step", "axis", "mod", "max-terms", "max-order"),
@@ -145,6 +146,14 @@ class Proof:
 Request = Values | Guess | Proof
 
 
+def _is_plain(x: Any) -> bool:
+    if isinstance(x, list):
+        return len(x) <= MAX_DIM and all(isinstance(y, int | float) and _is_plain(y) for y in x)
+    if isinstance(x, str):
+        return len(x) <= _LONGEST_TEXT
+    return abs(x) <= 2**64 if isinstance(x, int) else not isinstance(x, dict)
+
+
 def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the options in a job file."""
     text = read_text(path, _JOB_FILE_BYTES).replace("\r\n", "\n").replace("\r", "\n")
@@ -152,6 +161,12 @@ def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
         options = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"the job file is not valid TOML: {error}") from None
+    for key, x in options.items():
+        if not (_is_plain(key) and _is_plain(x)):
+            raise InputError(
+                f"the job file's `{shorten(key)}` must be a number up to 2^64, a list of up to "
+                f"{MAX_DIM} numbers, or a text of up to {_LONGEST_TEXT} characters"
+            )
     if (version := options.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"the job file has format {version!r}; this release reads {FORMAT}")
     if options.get("command") == "prove":

@@ -2,6 +2,7 @@
 
 from geode_dist.api.jobs import submit
 from geode_dist.api.numbers import diagonal, geode, hyper_catalan
+from geode_dist.api.proofs import asymptotics, check, prove, system
 from geode_dist.api.recurrences import guess, load
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION as __version__
@@ -10,10 +11,14 @@ __all__ = [
     "InputError",
     "NoResultError",
     "__version__",
+    "asymptotics",
+    "check",
     "diagonal",
     "geode",
     "guess",
     "hyper_catalan",
     "load",
+    "prove",
     "submit",
+    "system",
 ]

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from geode_dist import defaults
-from geode_dist.api import Location
+from geode_dist.api import Entries, Location
 from geode_dist.errors import InputError, NoResultError
 
 if TYPE_CHECKING:
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from geode_dist.methods.request import Request
     from geode_dist.proofs.check import Claim, Theorem
     from geode_dist.proofs.prove import Certificate
+    from geode_dist.recurrences.expansion import Expansion
     from geode_dist.recurrences.files import AnyRecurrence
+    from geode_dist.recurrences.matrices import FirstOrderSystem
 
 log = logging.getLogger(__name__)
 
@@ -138,3 +140,39 @@ def checked(certificate: Mapping[str, Any] | Location, where: "Where", submit: S
             "as in `geode-dist prove rec.json --output certificate.json`"
         )
     return prove.theorem(certificate, partial(_walk, where, submit))
+
+
+def system(
+    dim: SupportsIndex | None = None, *, start: Entries | None = None, step: Entries | None = None
+) -> "FirstOrderSystem":
+    """Return the first-order system of G: in all the indices up to 4D, or in n on any line.
+
+    >>> system(3), system(step=(1, 1, 1, 1)).size
+    (<system of G(m1,m2,m3): size 2, 1,161 terms>, 5)
+    """
+    from geode_dist.numbers.index import Line
+    from geode_dist.recurrences import matrices
+
+    line = Line.given(dim, start, step)
+    return matrices.symbolic(len(line.step)) if step is None else matrices.on_line(line)
+
+
+def asymptotics(
+    dim: SupportsIndex | None = None,
+    terms: SupportsIndex = 3,
+    *,
+    start: Entries | None = None,
+    step: Entries | None = None,
+) -> "Expansion":
+    """Return the expansion of G on the diagonal, or on a line with positive steps.
+
+    It has been compared with an exact value, but is not proved.
+
+    >>> found = asymptotics(4, terms=2)
+    >>> print(found.exponent, found.constant[:12], *found.ratio)
+    -3 0.0226903662 16807/2220 -481114781/182350800
+    """
+    from geode_dist.numbers.index import Line, integer
+    from geode_dist.recurrences.expansion import expand
+
+    return expand(Line.given(dim, start, step), integer(terms, "the number of terms"))

@@ -1,7 +1,7 @@
-"""The commands that prove recurrences and check certificates."""
+"""The commands for proofs, the system behind them, and the asymptotic expansion."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -64,4 +64,49 @@ def check(
     emit([str(proofs.checked(certificate, Where(store, scheduler, workers), _submit))])
 
 
-COMMANDS = (prove, check)
+def system(
+    dim: opt.Dim = None,
+    start: opt.Start = None,
+    step: opt.Step = None,
+    format: Annotated[
+        Literal["text", "json", "maple", "mathematica", "sage"], Option(help="What to print.")
+    ] = "text",
+    output: opt.Output = None,
+) -> None:
+    """Print the first-order system of G.
+
+    With --dim alone it is symbolic in all the indices, up to 4D. On a line it is in n.
+
+    \b
+    Examples:
+      geode-dist system --dim 3
+      geode-dist system --step 1,1,1,1,1 --format json --output system.json
+    """
+    writable(output)
+    emit(proofs.system(dim, start=start, step=step).lines(format), output, "give --output FILE")
+
+
+def asymptotics(
+    dim: opt.Dim = None,
+    start: opt.Start = None,
+    step: opt.Step = None,
+    terms: Annotated[int, Option(metavar="T", help="The exact terms, at most 100.")] = 3,
+    format: Annotated[Literal["text", "json", "latex"], Option(help="What to print.")] = "text",
+    output: opt.Output = None,
+) -> None:
+    """Print the asymptotic expansion of G.
+
+    It is that of the diagonal, or of a line with positive steps. It is compared with an exact
+    value, but not proved.
+
+    \b
+    Examples:
+      geode-dist asymptotics --dim 4 --terms 8
+      geode-dist asymptotics --start 0,1,0 --step 1,2,1 --format latex
+    """
+    writable(output)
+    found = proofs.asymptotics(dim, terms, start=start, step=step)
+    emit(found.lines(format), output, "give --output FILE")
+
+
+COMMANDS = (prove, check, system, asymptotics)

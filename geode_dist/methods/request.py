@@ -195,14 +195,7 @@ def from_options(*sources: Mapping[str, Any]) -> Request:
 
 
 def _line(options: dict[str, Any]) -> Line:
-    if "step" not in options:
-        if "start" in options or "dim" not in options:
-            raise InputError("give --dim for a diagonal, or --start and --step for another line")
-        return Line.diagonal(dimension(options["dim"]))
-    step = as_index(options["step"], "the step")
-    if dimension(options.get("dim", len(step))) != len(step):
-        raise InputError(f"the step has {len(step)} entries, but the dimension is {options['dim']}")
-    return Line.checked(options.get("start", (0,) * len(step)), step)
+    return Line.given(options.get("dim"), options.get("start"), options.get("step"))
 
 
 def _count(x: Any, what: str) -> int:

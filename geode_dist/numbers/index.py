@@ -98,6 +98,20 @@ class Line:
         return line
 
     @classmethod
+    def given(cls, dim: Any, start: Any, step: Any) -> "Line":
+        """Return the line that the options name. None means not given."""
+        if step is None:
+            if start is not None or dim is None:
+                raise InputError(
+                    "give --dim for a diagonal, or --start and --step for another line"
+                )
+            return cls.diagonal(dimension(dim))
+        step = as_index(step, "the step")
+        if dim is not None and dimension(dim) != len(step):
+            raise InputError(f"the step has {len(step)} entries, but the dimension is {dim}")
+        return cls.checked((0,) * len(step) if start is None else start, step)
+
+    @classmethod
     def diagonal(cls, dim: int) -> "Line":
         return cls((0,) * dim, (1,) * dim)
 

@@ -1,0 +1,149 @@
+"""The formal series of G/C and of C in x = 1/n, on a line with positive steps.
+
+docs/system.md derives them. With z = 1 + u, the integral for G is
+
+    G/C = (N + W + 1)·E[I(z, 0)],     λ·I = 1 + ∂I/∂s,     λ = Σ m_i/(z^i − s),
+
+where E[f] is the residue of f·z^(N+W+1)/u^(N+1) over that of 1. Since λ grows like n, the equation
+gives I as a series in x. E is concentrated at u = lim N/W, so I is expanded in the distance ε from
+there, and E[ε^r] is O(x^(r/2)). The work does not grow with the dimension.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flint import arb, fmpq, fmpq_poly, fmpz
+
+from geode_dist.numbers.index import Index, Line, weight
+
+_X = fmpq_poly([0, 1])
+
+Double = list[fmpq_poly]
+"""A series in s, whose coefficients are series in ε."""
+
+
+def _inverse(f: fmpq_poly, length: int) -> fmpq_poly:
+    """Return 1/f by Newton's iteration."""
+    if length == 1:
+        return fmpq_poly([1 / f[0]])
+    g = _inverse(f, -(-length // 2))
+    return g.mul_low(2 - f.mul_low(g, length), length)
+
+
+def _fraction(m: Index, z: fmpq, terms: int) -> tuple[Double, Double]:
+    """Return P and Q with Σ m_i/(z^i − s) = P/Q."""
+    p, q = [fmpq_poly()], [fmpq_poly([1])]
+    for i, x in enumerate(m, 1):
+        factor = [((z + _X) ** i).truncate(2 * terms), fmpq_poly([-1])]
+        span = range(min(i + 1, terms))
+        p = [_coefficient(factor, p, b, 2 * terms) + x * sum(q[b : b + 1]) for b in span]
+        q = [_coefficient(factor, q, b, 2 * terms) for b in span]
+    return p, q
+
+
+def _coefficient(f: Double, g: Double, b: int, length: int) -> fmpq_poly:
+    """Return that of s^b in f·g."""
+    pairs = range(max(0, b + 1 - len(g)), min(b + 1, len(f)))
+    return sum((f[t].mul_low(g[b - t], length) for t in pairs), fmpq_poly())
+
+
+def _integrals(line: Line, z: fmpq, terms: int) -> Iterator[fmpq_poly]:
+    """Yield the coefficients of x, x², … in I at s = 0. Here λ = (n·P + R)/Q."""
+    (p, q), (r, _) = (_fraction(m, z, terms) for m in (line.step, line.start))
+    inverse, slope = _inverse(p[0], 2 * terms), [fmpq_poly([1])]
+    integral: Double = []
+    for left in range(terms, 0, -1):
+        last, integral, length = integral, [], 2 * left - 1
+        for b in range(left):
+            known = _coefficient(r, last, b, length) + _coefficient(p[1:], integral, b - 1, length)
+            integral.append((_coefficient(q, slope, b, length) - known).mul_low(inverse, length))
+        yield integral[0]
+        slope = [b * f for b, f in enumerate(integral) if b]
+
+
+def _moments(line: Line, u: fmpq, terms: int) -> list[fmpq_poly]:
+    """Return the E[ε^r]. The derivative of ε^r·z^(N+W+2)/u^N has no residue, which links three."""
+    w = weight(line.start) + 2
+    moments = [fmpq_poly(), fmpq_poly([1])]
+    for r in range(2 * terms - 2):
+        drift = w * u - sum(line.start) + r * (2 * u + 1)
+        top = -_X * (drift * moments[-1] + r * u * (u + 1) * moments[-2])
+        moments.append(top.mul_low(_inverse(weight(line.step) + (w + r) * _X, terms), terms))
+    return moments[1:]
+
+
+def ratio(line: Line, terms: int) -> list[fmpq]:
+    """Return the first coefficients of G/C.
+
+    >>> ratio(Line.diagonal(3), 2)
+    [243/38, -41121/13718]
+    """
+    u = fmpq(sum(line.step), weight(line.step))
+    moments, total = _moments(line, u, terms), fmpq_poly()
+    for t, integral in enumerate(_integrals(line, 1 + u, terms)):
+        total += _X**t * sum(map(fmpq_poly.__mul__, moments, integral.coeffs()), fmpq_poly())
+    total *= sum(line.step) + weight(line.step) + (sum(line.start) + weight(line.start) + 1) * _X
+    return [total[t] for t in range(terms)]
+
+
+@dataclass(frozen=True)
+class Stirling:
+    """C ~ rational·√radicand/π^(k/2) · rate^n · n^exponent · series(x), in dimension k.
+
+    It follows from (a·n + b)! ~ √(2π)·(a·n)^(a·n + b + 1/2)·e^(−a·n)·exp(Σ c_t·x^t), where
+    c_t = (−1)^(t+1)·B_(t+1)(b + 1)/(t·(t + 1)·a^t) with Bernoulli's polynomials.
+    """
+
+    line: Line
+
+    @property
+    def factorials(self) -> list[tuple[int, int, int]]:
+        """Each (a·n + b)! of C as a, b, and its power."""
+        start, step = self.line.start, self.line.step
+        top = sum(step) + weight(step), sum(start) + weight(start), 1
+        entries = ((a, b, -1) for a, b in zip(step, start, strict=True))
+        return [top, (weight(step), weight(start) + 1, -1), *entries]
+
+    @property
+    def rate(self) -> fmpq:
+        return math.prod((fmpq(a) ** (a * power) for a, _, power in self.factorials), start=fmpq(1))
+
+    @property
+    def exponent(self) -> fmpq:
+        return -1 - fmpq(len(self.line.step), 2)
+
+    @property
+    def surd(self) -> tuple[fmpq, int]:
+        """The rational factor, and the squarefree radicand."""
+        square = fmpq(1, 2 ** len(self.line.step))
+        for a, _, power in self.factorials:
+            square *= fmpq(a) ** power
+        radicand = math.prod(int(p) for p, e in (square.p * square.q).factor() if e % 2)
+        root = fmpq((square.p * square.q // radicand).isqrt(), square.q)
+        powers = (fmpq(a) ** (b * power) for a, b, power in self.factorials)
+        return math.prod(powers, start=root), radicand
+
+    def series(self, terms: int) -> list[fmpq]:
+        """
+        >>> Stirling(Line.diagonal(1)).series(3)
+        [1, -9/8, 145/128]
+        """
+        slopes = [  # t·c_t
+            sum(
+                power * fmpq_poly.bernoulli_poly(t + 1)(b + 1) / (fmpz(-a) ** t * -(t + 1))
+                for a, b, power in self.factorials
+            )
+            for t in range(1, terms)
+        ]
+        result = [fmpq(1)]
+        for t in range(1, terms):
+            result.append(
+                sum((c * x for c, x in zip(slopes, result[::-1], strict=False)), fmpq(0)) / t
+            )
+        return result
+
+    def constant(self) -> arb:
+        """Return the constant, to FLINT's working precision."""
+        (rational, radicand), k = self.surd, len(self.line.step)
+        return arb(rational) * (radicand / arb.pi() ** k).sqrt()

@@ -1,15 +1,17 @@
 """A proof as a job: the checker's walk, as a chain of tasks that each store the form so far."""
 
 import hashlib
+import io
 import json
 import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice, takewhile
+from itertools import chain, takewhile
 from typing import Any
 
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+import numpy as np
+from flint import fmpz_mpoly_ctx
 
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
@@ -24,10 +26,11 @@ from geode_dist.numbers.system import system
 from geode_dist.proofs.check import Claim, Form
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
-from geode_dist.store.packing import pack, unpack
 
-_SHORTEST_TASK = 10.0
-_WORK_OVER_STORING = 4
+_EXPONENT = np.dtype("<u4")
+
+_SHORTEST_TASK, _MOST_TASKS = 2.0, 32
+_WORK_OVER_STORING = 3
 """A task computes this many times as long as it takes to store its form, and to read the last."""
 
 
@@ -51,25 +54,27 @@ def seconds(proof: Proof) -> float:
 
 
 def _packed(form: Form, ring: fmpz_mpoly_ctx) -> bytes:
-    """Write a line of JSON with the moments and the lengths, and then every number."""
-    polynomials = [*form.terms.values(), *(x + ring.constant(0) for x in form.scale)]
-    parts = [pack(chain(*f.monoms(), f.coeffs())) for f in polynomials]
-    head = json.dumps({"moments": [*form.terms], "bytes": list(map(len, parts))})
-    return b"".join([head.encode(), b"\n", *parts])
+    """Write a line of JSON with the moments and sizes, and then each polynomial's two arrays."""
+    sizes, arrays = [], []
+    for f in [*form.terms.values(), *map(ring.constant(0).__add__, form.scale)]:
+        numbers = list(map(int, f.coeffs()))
+        width = max(map(int.bit_length, numbers)) // 8 + 1
+        sizes.append([len(numbers), width])
+        arrays.append(np.fromiter(map(int, chain.from_iterable(f.monoms())), _EXPONENT).tobytes())
+        arrays.append(b"".join([x.to_bytes(width, "little", signed=True) for x in numbers]))
+    return b"".join([json.dumps([[*form.terms], sizes]).encode(), b"\n", *arrays])
 
 
 def _unpacked(data: bytes, ring: fmpz_mpoly_ctx) -> Form:
-    def polynomial(part: bytes) -> fmpz_mpoly:
-        numbers, k = list(map(int, unpack(part))), ring.nvars()
-        count, exponents = len(numbers) // (k + 1), iter(numbers)
-        monomials = islice(zip(*[exponents] * k, strict=False), count)
-        return ring.from_dict(dict(zip(monomials, map(fmpz, numbers[k * count :]), strict=True)))
-
-    end = data.index(b"\n") + 1
-    head = json.loads(data[:end])
-    polynomials = [polynomial(data[end : (end := end + length)]) for length in head["bytes"]]
-    moments = list(map(tuple, head["moments"]))
-    return Form(dict(zip(moments, polynomials, strict=False)), polynomials[len(moments) :])
+    file, k, polynomials = io.BytesIO(data), ring.nvars(), []
+    moments, sizes = json.loads(file.readline())
+    for count, width in sizes:
+        exponents = np.frombuffer(file.read(count * k * _EXPONENT.itemsize), _EXPONENT)
+        monomials = zip(*exponents.reshape(count, k).T.tolist(), strict=True)
+        entries = {e: int.from_bytes(file.read(width), "little", signed=True) for e in monomials}
+        polynomials.append(ring.from_dict(entries))
+    terms = dict(zip(map(tuple, moments), polynomials, strict=False))
+    return Form(terms, polynomials[len(terms) :])
 
 
 @dataclass(frozen=True)
@@ -121,11 +126,9 @@ class Proving:
 
     @staticmethod
     def lay_out(request: Proof) -> dict[str, int]:
-        storing = (
-            request.coefficients * 2 * forecast.COEFFICIENT + request.words * forecast.FORM_WORD
-        )
+        storing = request.coefficients * forecast.COEFFICIENT + request.words * forecast.FORM_WORD
         task = max(_SHORTEST_TASK, _WORK_OVER_STORING * storing)
-        tasks = max(1, math.floor(seconds(request) / task))
+        tasks = max(1, min(_MOST_TASKS, math.floor(seconds(request) / task)))
         return {"stride": -(-request.steps // tasks)}
 
     @property

@@ -113,7 +113,7 @@ class AxisGuess:
         self, vector: list[int], modulus: int | None, evidence: dict[str, Any]
     ) -> PureRecurrence:
         exponents, count = self._simplex.exponents.astype(np.int32), self.order + 1
-        columns = (Terms(exponents, vector[-1 - j :: -count]) for j in range(count))
+        columns = (Terms(exponents, tuple(vector[-1 - j :: -count])) for j in range(count))
         recurrence = PureRecurrence(
             coefficients=tuple(map(Sparse, columns)), dim=self.dim, axis=self.axis, modulus=modulus
         )

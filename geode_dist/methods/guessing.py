@@ -151,7 +151,8 @@ def _route(run: Run, job: Job, request: Guess, modulus: int | None) -> Route:
         )
         route = FromSystem(job, guess, modulus, line, scale, SYSTEM_SLAB)
         primes = 1 if modulus else route.size.primes
-        run.progress.expect(route.estimate(line, route.size, primes).work)
+        imaging = route.estimate(line, route.size, primes)
+        run.progress.expect(imaging.then(_lifting(route.size, primes)).work)
         return route
     if request.axis:
         raise NoResultError(

@@ -79,7 +79,7 @@ class PureRecurrence(Relation):
         top = reversed(self.coefficients[-1].terms.numbers)
         scale = inverse_of_leading(next((x for x in top if x % p), 0), p)
         reduced = (
-            Terms(c.terms.exponents, [x * scale % p for x in c.terms.numbers])
+            Terms(c.terms.exponents, tuple(x * scale % p for x in c.terms.numbers))
             for c in self.coefficients
         )
         return replace(self, coefficients=tuple(map(Sparse, reduced)), modulus=p)

@@ -5,6 +5,7 @@ from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, Va
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
+from operator import methodcaller
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +22,9 @@ from geode_dist.vector.iterate import Integers
 _BITS_IN_A_BLOCK = 2**22
 _BITS_OF_A_MONOMIAL = 256
 _LARGE_BITS = 2**26
+_SHORT_DIGITS = 600
+"""Python converts fewer quickly, whatever its limit is set to."""
+_BLANKS = str.maketrans("[],", "   ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +37,15 @@ class Terms:
     """
 
     exponents: NDArray[np.int32]
-    numbers: list[int]
+    numbers: tuple[int, ...]
+    """The garbage collector would walk through a list again and again."""
 
     @classmethod
     def of(cls, terms: Sequence[Any]) -> Self:
         """Take terms whose numbers are known to be well formed."""
         _same_lengths(len(e) for e, _ in terms)
         exponents = np.array([e for e, _ in terms] or np.zeros((0, 0)), np.int32)
-        return cls(exponents, [int(mpz(x)) for _, x in terms])
+        return cls(exponents, tuple(int(mpz(x)) for _, x in terms))
 
     @classmethod
     def checked(cls, terms: Iterable[Any]) -> Self:
@@ -48,19 +53,28 @@ class Terms:
         if isinstance(terms, cls):
             return terms
         exponent = partial(natural, what="an exponent", most=2**30)
-        return cls.of([(list(map(exponent, e)), read_integer(x)) for e, x in terms])
+        pairs = [(list(map(exponent, e)), read_integer(x)) for e, x in terms]
+        if not all(e for e, _ in pairs):
+            raise InputError("a monomial has no exponents")
+        return cls.of(pairs)
 
     @classmethod
     def parsed(cls, text: str) -> Self:
-        """Read one of `texts`."""
-        return cls.of(json.loads(f"[{text}]"))
+        """Read one of `texts`, or any JSON that differs from it in spaces alone."""
+        fields = f"],{text}".split('"')
+        monomials, numbers = fields[:-1:2], fields[1::2]
+        _same_lengths(map(methodcaller("count", ","), monomials))
+        exponents = np.fromstring("".join(monomials).translate(_BLANKS), np.int32, sep=" ")
+        short = max(map(len, numbers)) < _SHORT_DIGITS
+        integers = map(int, numbers if short else map(mpz, numbers))
+        return cls(exponents.reshape(len(numbers), -1), tuple(integers))
 
     @classmethod
     def joined(cls, parts: "Sequence[Terms]") -> "Terms":
         if not parts:
             return cls.of([])
         _same_lengths(part.exponents.shape[1] for part in parts)
-        numbers = list(chain.from_iterable(part.numbers for part in parts))
+        numbers = tuple(chain.from_iterable(part.numbers for part in parts))
         return cls(np.concatenate([part.exponents for part in parts]), numbers)
 
     @cached_property
@@ -70,21 +84,24 @@ class Terms:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def blocks(self) -> Iterator[tuple[list[list[int]], list[int]]]:
+    def blocks(self) -> Iterator[tuple[list[list[int]], Iterable[Any]]]:
+        """Yield a column of exponents for each variable, and numbers that print at any length."""
         count = max(1, _BITS_IN_A_BLOCK // (self.bits + _BITS_OF_A_MONOMIAL))
         for first in range(0, len(self), count):
-            yield self.exponents[first:][:count].tolist(), self.numbers[first : first + count]
+            numbers = self.numbers[first : first + count]
+            columns = self.exponents[first : first + count].T.tolist()
+            yield columns, numbers if self.bits < 3 * _SHORT_DIGITS else map(mpz, numbers)
 
     def __iter__(self) -> Iterator[list[Any]]:
-        for exponents, numbers in self.blocks():
-            yield from map(list, zip(exponents, map(str, map(mpz, numbers)), strict=True))
+        for columns, numbers in self.blocks():
+            exponents = map(list, zip(*columns, strict=True))
+            yield from map(list, zip(exponents, map(str, numbers), strict=True))
 
     def texts(self) -> Iterator[str]:
         """Yield the compact JSON of a block of terms at a time, without the list's brackets."""
         layout = f'[[{",".join(["%d"] * self.exponents.shape[1])}],"%s"]'
-        for exponents, numbers in self.blocks():
-            pairs = zip(exponents, map(mpz, numbers), strict=True)
-            yield ",".join([layout % (*e, x) for e, x in pairs])
+        for columns, numbers in self.blocks():
+            yield ",".join(map(layout.__mod__, zip(*columns, numbers, strict=True)))
 
 
 class Sparse(Mapping[Index, int]):
@@ -101,7 +118,7 @@ class Sparse(Mapping[Index, int]):
             raise InputError("a monomial comes twice in one coefficient")
         if not all(terms.numbers) or (np.diff(order) != 1).any():
             kept = [i for i in order.tolist() if terms.numbers[i]]
-            terms = Terms(terms.exponents[kept], [terms.numbers[i] for i in kept])
+            terms = Terms(terms.exponents[kept], tuple(terms.numbers[i] for i in kept))
         self.terms = terms
 
     @classmethod
@@ -120,7 +137,7 @@ class Sparse(Mapping[Index, int]):
         return len(self.terms)
 
     def __iter__(self) -> Iterator[Index]:
-        return chain.from_iterable(map(tuple, block) for block, _ in self.terms.blocks())
+        return chain.from_iterable(zip(*columns, strict=True) for columns, _ in self.terms.blocks())
 
     def __getitem__(self, exponents: Index) -> int:
         if isinstance(exponents, tuple) and len(exponents) == self.terms.exponents.shape[1]:

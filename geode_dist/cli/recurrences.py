@@ -24,7 +24,7 @@ def guess(
     start: opt.Start = None,
     step: opt.Step = None,
     axis: Annotated[
-        int | None, Option(metavar="I", help="The pure recurrence in m_I, in 2D or 3D.")
+        int | None, Option(metavar="I", help="The pure recurrence in m_I, up to 4D.")
     ] = None,
     terms: Annotated[
         str | None,

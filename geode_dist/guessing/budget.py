@@ -37,7 +37,7 @@ def prime_modulus(value: Any) -> int | None:
 
 
 def guesses_modulo(p: int, largest: int) -> bool:
-    """Tell whether guessing can run modulo p itself, when no divisor or index passes `largest`.
+    """Tell whether a guess of G can run modulo p, when no divisor or index passes `largest`.
 
     For any other prime the recurrence is found over the integers, and then reduced.
     """

@@ -1,116 +1,119 @@
-"""The recurrence of a user's own terms, found in this process."""
+"""The recurrence of a user's own terms, found in this process.
+
+Linear algebra proposes one, and where it has too few terms, lattice reduction. `evidence.py` says
+which to believe. Whatever is returned has been tested exactly on all the terms.
+"""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 
-import numpy as np
-from flint import fmpz_poly, nmod_poly
-from gmpy2 import mpz
+import gmpy2
+from flint import fmpz_poly
 
 from geode_dist.errors import NoResultError
-from geode_dist.guessing import search
+from geode_dist.guessing import lattice, linear
 from geode_dist.guessing.budget import Budget, guesses_modulo
-from geode_dist.guessing.lifting import Lift, rounds
-from geode_dist.numbers.integers import Integer
-from geode_dist.numbers.primes import fresh_primes
-from geode_dist.recurrences.recurrence import Recurrence, dense
-from geode_dist.recurrences.unroll import open_terms
+from geode_dist.guessing.evidence import CONVINCING_BITS, Sample
+from geode_dist.recurrences.export import in_brief
+from geode_dist.recurrences.rationals import Term, residue
+from geode_dist.recurrences.recurrence import Recurrence
+from geode_dist.recurrences.unroll import advance, open_terms
 
-_SKIPPED = 32
-"""A second search leaves out up to this many first terms, which may be irregular."""
-
-
-class _Table:
-    """The terms modulo one prime."""
-
-    def __init__(self, terms: Sequence[mpz], offset: int, p: int) -> None:
-        self.residues = np.array([int(a % p) for a in terms], np.int64)
-        self._offset, self._p = offset, p
-
-    def survey(self, points: Sequence[search.Point], divide: bool) -> list[search.Attempt]:
-        return [search.attempt(self.residues, self._offset, x, self._p, divide) for x in points]
-
-    def cost(self, terms: int) -> float:
-        return 1e-6 * terms
+_INTEGER_TERMS = 20
+_RICH_BITS = 5 * CONVINCING_BITS
+"""Terms worth less than this are the start of many sequences of integers that have a recurrence."""
+_UNROLLED = 160
+"""So many terms show the least order of any recurrence that the lattice can find."""
 
 
 def guess_terms(
-    terms: Sequence[mpz], offset: int, budget: Budget, modulus: int | None = None
+    terms: Sequence[Term], offset: int, budget: Budget, modulus: int | None = None
 ) -> Recurrence:
-    """Return the recurrence of least order found for terms[i] = a(offset + i).
+    """Return the simplest recurrence found for terms[i] = a(offset + i).
 
     >>> guess_terms([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862], 0, Budget()).coefficients
     ((-2, -4), (2, 1))
     """
-    if modulus and not guesses_modulo(modulus, len(terms)):
-        return guess_terms(terms, offset, budget).modulo(modulus)
-    zeros = next((i for i, a in enumerate(terms) if a), None)
-    if zeros is None:
-        raise NoResultError("all the terms are zero, so they fit every recurrence and show none")
-    try:
-        return _guess(terms, offset, zeros, zeros, budget, modulus)
-    except NoResultError as first:
-        used = min(len(terms) - zeros, budget.max_terms)
-        if used < _SKIPPED**2:  # with more terms, the irregular ones hardly raise the degree
-            for skip in sorted({min(2, used // 4), min(_SKIPPED, used // 4)} - {0}):
-                try:
-                    return _guess(terms, offset, zeros, zeros + skip, budget, modulus)
-                except NoResultError:
-                    continue
-        more = "raise --max-terms" if len(terms) - zeros > budget.max_terms else "give more terms"
-        raise NoResultError(f"{first}. To search further, {more}, or raise --max-order") from None
-
-
-def _guess(
-    terms: Sequence[mpz], offset: int, zeros: int, skip: int, budget: Budget, modulus: int | None
-) -> Recurrence:
-    data, first = terms[skip : skip + budget.max_terms], offset + skip
-    table = _Table(data, first, modulus or fresh_primes(1)[0])
-    finding = search.search(table, replace(budget, max_terms=len(data)))
-
-    lift, vector = Lift(), None
     if modulus:
-        image = search.image(table.residues, first, finding, modulus)
-        assert image is not None
-        lift.add(modulus, image)
-        vector = image.tolist()
-    batches = rounds(least=lambda: 1)
-    while vector is None:
-        for p in fresh_primes(len(next(batches))):
-            residues = _Table(data[: finding.point.terms], first, p).residues
-            lift.add(p, search.image(residues, first, finding, p))
-        vector = lift.vector()
-    coefficients = dense(search.unpack(vector, finding.order))
-
-    valid_from = _valid_from(coefficients, terms, offset, modulus)
-    if valid_from - offset - zeros > (len(terms) - zeros) // 3:
-        raise NoResultError(
-            f"no recurrence found: one of order {finding.order} fits a part of the terms, but "
-            f"fails between a({valid_from - 1}) and a({valid_from - 1 + finding.order}). "
-            "Check those terms"
-        )
-    last = offset + len(terms) - 1
-    evidence = {
-        "guessed_at": asdict(finding.point),
-        **lift.evidence,
-        "checked_ranges": [[valid_from, last - finding.order]],
-    }
-    recurrence = Recurrence(
-        coefficients=coefficients, valid_from=valid_from, modulus=modulus, evidence=evidence
-    )
-    known = {n: terms[n - offset] for n in open_terms(recurrence, offset, last)}
-    return replace(
-        recurrence, terms={n: Integer(a % modulus if modulus else a) for n, a in known.items()}
-    )
+        residues = [residue(a, modulus) for a in terms]
+        if residues != list(terms) and not guesses_modulo(modulus, len(terms)):
+            with suppress(NoResultError):  # whole terms say more than their residues
+                return guess_terms(terms, offset, budget).modulo(modulus)
+        terms = residues
+    sample = Sample(terms, offset, modulus)
+    if sample.zeros == len(terms):
+        raise NoResultError("all the terms are zero, so they fit every recurrence and show none")
+    constant = linear.with_constants(sample, budget)
+    try:
+        least = linear.with_polynomials(sample, budget)
+    except NoResultError as error:
+        if found := constant or _from_little_data(sample, budget):
+            return found
+        spent = len(terms) - sample.zeros > budget.max_terms
+        more = "raise --max-terms" if spent else "give more terms"
+        more += ", or raise --max-order" * (len(terms) > 2 * budget.max_order)
+        raise NoResultError(f"{error}. To search further, {more}") from None
+    return _simpler(constant, least, sample) if constant else least
 
 
-def _valid_from(
-    coefficients: Sequence[Sequence[int]], terms: Sequence[mpz], offset: int, modulus: int | None
-) -> int:
-    """Return the least n from which the recurrence holds, exactly, on all the terms."""
-    cs = [nmod_poly(list(c), modulus) if modulus else fmpz_poly(list(c)) for c in coefficients]
-    for i in reversed(range(len(terms) - len(cs) + 1)):
-        total = sum(int(c(offset + i)) * terms[i + j] for j, c in enumerate(cs))
-        if total % modulus if modulus else total:
-            return offset + i + 1
-    return offset
+def _simpler(constant: Recurrence, least: Recurrence, sample: Sample) -> Recurrence:
+    """Prefer the lower order, unless constant coefficients are far shorter. Name the other too."""
+    if least.order >= constant.order:
+        return constant
+    sizes = [sum(x.bit_length() + 1 for c in r.coefficients for x in c) for r in (constant, least)]
+    # Modulo a small prime, a polynomial is zero too often to give the terms.
+    simple = 2 * sizes[0] < sizes[1] or sample.p <= len(sample.terms)
+    chosen, other = (constant, least) if simple else (least, constant)
+    return replace(chosen, evidence={**chosen.evidence, "also": in_brief(other)})
+
+
+def _from_little_data(sample: Sample, budget: Budget) -> Recurrence | None:
+    if sample.modulus or len(sample.terms) > budget.max_terms:
+        return None
+    first = max(0, sample.zeros - lattice.IRREGULAR)
+    terms, offset = sample.terms[first:], sample.offset + first
+    for coefficients, fitted in lattice.short_recurrences(terms, offset, budget.max_order):
+        with suppress(NoResultError):
+            found = sample.tested(coefficients, first + fitted, {"method": "lattice"})
+            if confirmed := _confirmed(found, sample, first + fitted):
+                return _of_least_order(confirmed, sample, budget)
+    return None
+
+
+def _confirmed(found: Recurrence, sample: Sample, fitted: int) -> Recurrence | None:
+    """Weigh a short vector. That a sequence of integers goes on as one is evidence too."""
+    count, order = len(sample.terms), found.order
+    relation, first = sample.relation(found), found.valid_from - sample.offset
+    believed = sample.believes(relation, first, range(max(first, fitted - order), count - order))
+    if any(a.denominator != 1 for a in sample.terms):
+        return found if believed else None
+
+    terms, cs, bits = list(sample.terms), [fmpz_poly(list(c)) for c in found.coefficients], 0
+    with suppress(NoResultError):  # the terms end at a zero of the leading coefficient
+        for a in islice(advance(found, sample.offset + count, terms), _INTEGER_TERMS):
+            if a.denominator != 1:
+                return None
+            # A divisor that every summand has is no surprise.
+            *lower, leading = (int(c(sample.offset + len(terms) - order)) for c in cs)
+            shared = gmpy2.gcd(
+                leading, *(c * x for c, x in zip(lower, terms[-order:], strict=True))
+            )
+            bits += (abs(leading) // shared).bit_length() - 1
+            terms.append(a)
+    if believed or min(bits, sample.bits(range(count), _RICH_BITS)) >= _RICH_BITS:
+        return replace(found, evidence={**found.evidence, "integer_terms": len(terms) - count})
+    return None
+
+
+def _of_least_order(found: Recurrence, sample: Sample, budget: Budget) -> Recurrence:
+    """A short vector may be a multiple of a recurrence of lower order, which its terms show."""
+    with suppress(NoResultError):
+        terms = list(islice(advance(found, sample.offset), _UNROLLED))
+        least = linear.with_polynomials(Sample(terms, sample.offset, None), budget)
+        needed = open_terms(least, sample.offset, sample.offset + _UNROLLED)
+        if least.order < found.order and needed[-1] < sample.offset + len(sample.terms):
+            checked = [[least.valid_from, sample.offset + len(sample.terms) - 1 - least.order]]
+            return replace(least, evidence={**found.evidence, "checked_ranges": checked})
+    return found

@@ -27,13 +27,27 @@ def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
         )
     while b:
         a, b = b, _remainder(a, b)
+    return _monic(a)
+
+
+def simplest(relations: Sequence[Integers], p: int) -> Integers:
+    """Return the relation that leaves the fewest terms open, in the form of `right_divisor`.
+
+    Modulo a small prime no factor may be divided out, since its zeros come round again and again.
+    """
+    operators = (_trimmed([nmod_poly(c, p) for c in x.tolist()]) for x in relations)
+    return _monic(min(operators, key=lambda a: (len(a) == 1, len(a[-1].roots()), len(a))))
+
+
+def _monic(a: Operator) -> Integers:
     scale = 1 / a[-1].leading_coefficient()
     return table([c * scale for c in a])
 
 
 def table(polynomials: Sequence[nmod_poly]) -> Integers:
     """Return a row of coefficients for each polynomial, by ascending power."""
-    result = np.zeros((len(polynomials), max(map(len, polynomials))), np.int64)
+    shape = len(polynomials), max(map(len, polynomials))
+    result = np.zeros(shape, object if polynomials[0].modulus() >> 63 else np.int64)
     for row, c in zip(result, polynomials, strict=True):
         row[: len(c)] = list(map(int, c.coeffs()))
     return result
@@ -61,12 +75,16 @@ def _remainder(a: Operator, b: Operator) -> Operator:
     return _primitive(a)
 
 
-def _primitive(a: Operator) -> Operator:
-    """Remove the content, the vanishing top coefficients, and any left factor S."""
+def _trimmed(a: Operator) -> Operator:
+    """Remove the vanishing top coefficients, and any left factor S."""
     used = [j for j, c in enumerate(a) if c]
-    if not used:
+    return _shifted(a[used[0] : used[-1] + 1], -used[0]) if used else []
+
+
+def _primitive(a: Operator) -> Operator:
+    """Trim, and remove the content."""
+    if not (a := _trimmed(a)):
         return []
-    a = _shifted(a[used[0] : used[-1] + 1], -used[0])
     content = a[0].gcd(a[-1])
     while content.degree() > 0:
         divided = [divmod(c, content) for c in a]

@@ -12,13 +12,21 @@ from typing import Protocol
 
 import numpy as np
 
+from geode_dist import rates
 from geode_dist.errors import NoResultError
-from geode_dist.guessing.basis import SPARE, interpolate
+from geode_dist.guessing.basis import SPARE, Basis, Judge, interpolate
 from geode_dist.guessing.budget import Budget
-from geode_dist.guessing.operators import right_divisor
+from geode_dist.guessing.operators import right_divisor, simplest
 from geode_dist.vector.iterate import Integers
 
 _FIRST_TERMS = 256
+
+# What `interpolate` does for one equation: calls around the pivot, and calls for each row.
+_PIVOT_CALLS, _ROW_CALLS = 120, 3
+_LIVE_COLUMNS = 0.8
+"""The products for each row and equation, over the number of terms."""
+_DIVISION_CALLS = 40
+"""FLINT's time for one coefficient in one step of `right_divisor`, counted in calls."""
 
 
 class NotFoundError(NoResultError):
@@ -41,6 +49,7 @@ class Attempt:
     least_degree: int
     shape: tuple[int, int] | None
     """The order and degree of their right divisor, if that was asked for and is a recurrence."""
+    doubted: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,18 +71,29 @@ class Source(Protocol):
         """Return the seconds that a table of this many terms takes for one more prime."""
 
 
-def attempt(terms: Integers, offset: int, point: Point, p: int, divide: bool) -> Attempt:
-    basis = interpolate(terms[: point.terms], offset, point.order, p)
+def attempt(
+    terms: Integers, offset: int, point: Point, p: int, divide: bool, judge: Judge | None = None
+) -> Attempt:
+    basis = interpolate(terms[: point.terms], offset, point.order, p, judge)
     shape = None
-    if divide and basis.relations and len(divisor := right_divisor(basis.relations, p)) > 1:
+    if divide and basis.relations and len(divisor := _divisor(basis, point, p)) > 1:
         shape = divisor.shape[0] - 1, divisor.shape[1] - 1
-    return Attempt(point, [r.shape[1] - 1 for r in basis.relations], basis.least_degree, shape)
+    degrees = [r.shape[1] - 1 for r in basis.relations]
+    return Attempt(point, degrees, basis.least_degree, shape, basis.doubted)
 
 
 def image(terms: Integers, offset: int, finding: Finding, p: int) -> Integers | None:
     """Return the recurrence modulo p, `packed`, or None if p is unlucky."""
-    relations = interpolate(terms[: finding.point.terms], offset, finding.point.order, p).relations
-    return packed(right_divisor(relations, p), finding) if relations else None
+    point = finding.point
+    return image_of(interpolate(terms[: point.terms], offset, point.order, p), finding, p)
+
+
+def image_of(basis: Basis, finding: Finding, p: int) -> Integers | None:
+    return packed(_divisor(basis, finding.point, p), finding) if basis.relations else None
+
+
+def _divisor(basis: Basis, point: Point, p: int) -> Integers:
+    return (right_divisor if p > point.terms else simplest)(basis.relations, p)
 
 
 def packed(coefficients: Integers, finding: Finding) -> Integers | None:
@@ -137,12 +157,14 @@ def _least_order(source: Source, attempts: list[Attempt], budget: Budget) -> Att
 
 
 def guessing_seconds(point: Point) -> float:
-    return point.terms * (1.2e-5 + point.order * (3e-7 + 2e-10 * point.terms))
+    calls = _PIVOT_CALLS + _ROW_CALLS * point.order
+    products = _LIVE_COLUMNS * point.order * point.terms
+    return point.terms * (calls * rates.CALL + products * rates.LANE_PRODUCT)
 
 
 def image_seconds(finding: Finding) -> float:
-    division = 4e-6 * finding.degree * finding.order * (finding.point.order - finding.order + 1)
-    return guessing_seconds(finding.point) + division
+    coefficients = finding.degree * finding.order * (finding.point.order - finding.order + 1)
+    return guessing_seconds(finding.point) + coefficients * _DIVISION_CALLS * rates.CALL
 
 
 def _cheapest(source: Source, seen: Attempt) -> Finding:
@@ -168,14 +190,21 @@ def _cheapest(source: Source, seen: Attempt) -> Finding:
 
 
 def _ruled_out(attempts: list[Attempt], terms: int) -> str:
-    corners: dict[int, int] = {}  # for each degree, the highest order that it is ruled out at
-    for a in attempts:
-        if a.least_degree:
-            corners[a.least_degree - 1] = a.point.order
+    """Say what cannot hold on all the terms, and what the shapes just beyond that would take."""
+    corners = {a.least_degree - 1: a.point.order for a in attempts if a.least_degree}
+    doubts = (a.point.order for a in attempts if a.doubted)
+    doubt = next((f". One of order ≤ {r} fits, but on too little evidence" for r in doubts), "")
     if not corners:
-        return f"too few terms: {terms:,} of them rule out no recurrence, and show none"
-    shown = np.unique(np.linspace(0, len(corners) - 1, 8).round().astype(int))
-    pairs = [f"order ≤ {order} with degree ≤ {degree}" for degree, order in corners.items()]
-    return f"no recurrence found in {terms:,} terms. Ruled out: " + "; ".join(
-        pairs[i] for i in shown
+        return f"too few terms: {terms:,} of them rule out no recurrence, and confirm none{doubt}"
+    every = list(corners.items())  # for each degree, the highest order that it is ruled out at
+    shown = [every[i] for i in np.unique(np.linspace(0, len(every) - 1, 8).round().astype(int))]
+    following = (
+        f"{max(terms + SPARE, (order + 1) * (degree + 3) + SPARE - 2):,} for order {order} "
+        f"with degree {degree + 1}"
+        for degree, order in shown[:4]
+    )
+    return (
+        f"no recurrence found in {terms:,} terms. Ruled out: "
+        + "; ".join(f"order ≤ {order} with degree ≤ {degree}" for degree, order in shown)
+        + f"{doubt}. The next shapes need about this many terms: {'; '.join(following)}"
     )

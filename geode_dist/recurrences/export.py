@@ -86,6 +86,13 @@ def _left_side(recurrence: Exportable, notation: Notation = PLAIN) -> Iterator[s
     return combination(summands, recurrence.variables, notation)
 
 
+def _equation(recurrence: Exportable, notation: Notation) -> Iterator[str]:
+    """Yield the equation on one line if it fits, and else with a new line for each summand."""
+    pieces = chain(_left_side(recurrence, notation), [" = 0"])
+    fits = _is_short(recurrence, _COLUMNS - 4)
+    return wrapped(filter(None, pieces) if fits else pieces, _COLUMNS, "")
+
+
 def _is_short(recurrence: Exportable, limit: int = _SHOWN_CHARACTERS) -> bool:
     """Tell whether the equation is one to read, without writing out a long one."""
     if sum(map(len, recurrence.sparse)) > limit:
@@ -126,12 +133,21 @@ def _headline(recurrence: Exportable) -> str:
 
 def _evidence(evidence: Mapping[str, Any]) -> str:
     parts = []
-    if point := evidence.get("guessed_at"):
+    if spare := evidence.get("predicted"):
+        count, first = spare["terms"], spare["from_terms"]
+        how = " by lattice reduction (Kauers and Koutschan)" * (evidence["method"] == "lattice")
+        parts.append(f"found from {first:,} terms{how}")
+        if count:
+            size = f"{spare['bits']:,} bits or more"
+            parts.append(f"it predicts {count:,} further term{'s' * (count > 1)}, worth {size}")
+        if whole := evidence.get("integer_terms"):
+            parts.append(f"its next {whole} terms are integers")
+    elif point := evidence.get("guessed_at"):
         lines = f" on each of {evidence['lines']} lines" if "lines" in evidence else ""
-        primes = f"{evidence['primes']:,} prime{'s' * (evidence['primes'] != 1)}"
-        route = f" through the {evidence['images_from']}" if "images_from" in evidence else ""
         parts.append(f"guessed at order {point['order']} from {point['terms']:,} terms{lines}")
-        parts.append(f"lifted from {primes}{route}")
+    if (primes := evidence.get("primes")) and not spare:
+        route = f" through the {evidence['images_from']}" if "images_from" in evidence else ""
+        parts.append(f"lifted from {primes:,} prime{'s' * (primes != 1)}{route}")
     how = (
         f"modulo {evidence['checked_prime']}"
         if "checked_prime" in evidence
@@ -149,9 +165,16 @@ def _too_long(recurrence: Exportable) -> str:
     return f"integers of up to {bits:,} bits"
 
 
+def in_brief(recurrence: Exportable) -> str:
+    """Return the equation on one line if it is short, and else its size."""
+    if _is_short(recurrence, 2 * _COLUMNS):
+        return f"{''.join(_left_side(recurrence))} = 0 for {_range(recurrence)}"
+    return f"a recurrence of order {recurrence.order} and degree {recurrence.degree}"
+
+
 def _text(recurrence: Exportable) -> Iterator[str]:
     if _is_short(recurrence):
-        equation = "\n".join(wrapped(chain(_left_side(recurrence), [" = 0"]), _COLUMNS, ""))
+        equation = "\n".join(_equation(recurrence, PLAIN))
     else:
         equation = f"{_too_long(recurrence)}; `--format json` prints them"
     rows = {
@@ -162,6 +185,7 @@ def _text(recurrence: Exportable) -> Iterator[str]:
         "growth": recurrence.unknown.growth(),
         "equation": equation,
         "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
+        "also": recurrence.evidence.get("also"),
     }
     for key, value in rows.items():
         for place, line in enumerate(value.split("\n") if value else []):
@@ -238,10 +262,7 @@ def _aligned(recurrence: Exportable) -> Iterator[str]:
     if solved := _solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
         yield solved
         return
-    pieces = chain(_left_side(recurrence, LATEX), [" = 0"])
-    for line in wrapped(
-        filter(None, pieces) if _is_short(recurrence, _COLUMNS) else pieces, _COLUMNS, ""
-    ):
+    for line in _equation(recurrence, LATEX):
         yield f"&{line}" if line.endswith(" = 0") else rf"&{line} {{}} \\"
 
 

@@ -1,7 +1,8 @@
 """Guessing from a user's own terms."""
 
 import random
-from math import comb, factorial
+from fractions import Fraction
+from math import comb, factorial, isqrt
 
 import numpy as np
 import pytest
@@ -11,12 +12,22 @@ from gmpy2 import mpz
 from geode_dist import NoResultError, diagonal, guess
 from geode_dist.guessing import search
 from geode_dist.guessing.basis import interpolate
+from geode_dist.guessing.evidence import as_array
 from geode_dist.guessing.lifting import Lift
 from geode_dist.numbers.primes import prime
 from geode_dist.recurrences.unroll import unroll
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(60)]
 APERY = [sum((comb(n, k) * comb(n + k, k)) ** 2 for k in range(n + 1)) for n in range(60)]
+MOTZKIN = [sum(comb(n, 2 * k) * CATALAN[k] for k in range(n // 2 + 1)) for n in range(110)]
+PRIMES = [n for n in range(2, 200) if all(n % d for d in range(2, n))]
+BELL = [1]
+while len(BELL) < 60:
+    BELL.append(sum(comb(len(BELL) - 1, k) * b for k, b in enumerate(BELL)))
+
+
+def in_turn(*sequences):
+    return [a for terms in zip(*sequences, strict=False) for a in terms]
 
 
 def at(polynomial, n):
@@ -49,15 +60,17 @@ def test_a_random_recurrence_is_recovered(seed):
     assert list(unroll(found, range(len(terms)))) == terms
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_basis_against_a_dense_nullspace(seed):
-    draw, p, order, degree = random.Random(seed), prime(seed), 4, 7
+@pytest.mark.parametrize(
+    ("seed", "p"), list(enumerate([*map(prime, range(4)), 101, 10007, 2**61 - 1, 2**64 - 59]))
+)
+def test_the_basis_against_a_dense_nullspace(seed, p):
+    draw, order, degree = random.Random(seed), 4, 7
     terms = [a % p for a in random_sequence(draw, draw.randint(1, 4), draw.randint(0, 5), 70)[1]]
     rows = [
         [terms[n + j] * (n + 3) ** e % p for j in range(order + 1) for e in range(degree + 1)]
         for n in range(len(terms) - order)
     ]
-    relations = interpolate(np.array(terms), 3, order, p).relations
+    relations = interpolate(as_array(terms, p), 3, order, p).relations
     assert (
         sum(max(0, degree + 2 - r.shape[1]) for r in relations) == nmod_mat(rows, p).nullspace()[1]
     )
@@ -102,10 +115,12 @@ def test_unrolling_stops_where_nothing_determines_the_term():
     [
         ([n**n for n in range(80)], "Ruled out: order ≤ 1 with degree ≤"),
         ([1, 2], "too few terms"),
-        (APERY[:11], "Ruled out"),
+        (APERY[:6], "Ruled out"),
         ([0] * 50, "all the terms are zero"),
         ([0] * 60 + [1, 5, 19, 3], "too few terms"),
         ([*APERY[:-1], APERY[-1] + 1], "no recurrence found"),
+        ([1, 2, 4, 8], "too few terms"),
+        ([0, 0, *(n**n for n in range(60))], "in 62 terms.* about this many terms: 66 for order 1"),
     ],
 )
 def test_no_recurrence(terms, reason):
@@ -139,3 +154,99 @@ def test_growth_is_told_where_it_is_determined():
     assert "λ^n·n^-3/2 with λ = 4\n" in str(guess(CATALAN))
     assert "n^-1.5 with λ = 33.97056274" in str(guess(APERY))
     assert "growth" not in str(guess([2**n + (-2) ** n + 1 for n in range(30)]))
+
+
+@pytest.mark.parametrize("p", [2, 5, 7, 101, 10007, 2**50 + 55, 2**61 - 1, 2**64 - 59])
+def test_residues_modulo_any_prime(p):
+    residues = [a % p for a in MOTZKIN]
+    found = guess(residues[:90], mod=p)
+    for n in range(found.valid_from, len(residues) - found.order):
+        assert sum(at(c, n) * residues[n + j] for j, c in enumerate(found.coefficients)) % p == 0
+    if p > 5:
+        assert found.coefficients == ((p - 3, p - 3), (p - 5, p - 2), (4, 1))
+    assert found.unroll(89, first=0) == residues[:90]
+    noise = random.Random(p)
+    with pytest.raises(NoResultError, match="Ruled out"):
+        guess([noise.randrange(p) for _ in range(90)], mod=p)
+
+
+def test_a_shift_register():
+    bits = [1, 0, 0, 0, 0, 0, 0]
+    while len(bits) < 60:
+        bits.append(bits[-7] ^ bits[-6])
+    assert guess(bits, mod=2).coefficients == ((1,), (1,), (0,), (0,), (0,), (0,), (0,), (1,))
+
+
+def test_whole_terms_with_a_recurrence_only_modulo_p():
+    assert guess(BELL, mod=3).coefficients == ((2,), (2,), (0,), (1,))  # Touchard's congruence
+
+
+def test_rational_terms():
+    terms = [sum(Fraction((-1) ** k, k * k) for k in range(1, n + 1)) for n in range(40)]
+    found = guess(terms[:18])
+    assert found.unroll(39, first=0) == terms and found.to_json()["terms"]["2"] == "-3/4"
+    assert guess(terms, mod=1000003).unroll(2) == -3 * pow(4, -1, 1000003) % 1000003
+
+
+@pytest.mark.parametrize(
+    ("terms", "following"),
+    [
+        ([0, 1, 1, 2, 3, 5, 8, 13], 21),
+        ([1, 2, 3, 4, 5, 6], 7),
+        ([0, 0, 0, 0, 1, 1, 2, 4, 8, 16, 31, 61, 120, 236, 464], 912),
+        ([1, 1, 2, 5, 14, 42, 132, 429], 1430),
+        ([7] * 6, 7),
+        ([1, 0, -1] * 4, 1),
+        (in_turn(CATALAN[:9], [0] * 9, [0] * 9), 4862),
+    ],
+)
+def test_short_lists(terms, following):
+    assert guess(terms).unroll(len(terms)) == following
+
+
+def test_constant_coefficients_are_named_or_preferred():
+    squares = guess([n * n for n in range(1, 30)], offset=1)
+    assert squares.order == 1
+    assert "also        -a(n) + 3*a(n+1) - 3*a(n+2) + a(n+3) = 0 for n >= 1" in str(squares)
+    floors = guess([n * n // 7 for n in range(80)])
+    assert (floors.order, floors.degree) == (9, 0) and "a(n+7) = 0" in floors.evidence["also"]
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        in_turn(BELL, *[[0] * 18] * 2),
+        in_turn(PRIMES, *[[0] * 8] * 3)[:30],
+        in_turn(BELL, *[[0] * 12] * 6),
+        in_turn(BELL, *[[5] * 13] * 4),
+        in_turn(BELL[:26], CATALAN),
+        [n.bit_count() % 2 for n in range(87)],
+        [isqrt(2 * n * n) for n in range(80)],
+        [2**n + n.bit_count() for n in range(60)],
+        [isqrt(n) for n in range(120)],
+        [1, 2, 5, 12, 30, 76, 196, 512],  # whose Hankel determinants have zeros
+        PRIMES[:7],
+        BELL[:9],
+    ],
+    ids=range(12),
+)
+def test_patterns_that_are_no_recurrence(terms):
+    with pytest.raises(NoResultError):
+        guess(terms)
+
+
+def test_little_data():
+    terms = [sum(comb(n, k) ** 5 for k in range(n + 1)) for n in range(50)]
+    found = guess(terms[:19])
+    assert (found.order, found.degree, found.valid_from) == (3, 6, 0)
+    assert not failures(found, terms) and "lattice reduction (Kauers and Koutschan)" in str(found)
+    predicted = found.evidence["predicted"]
+    assert predicted["from_terms"] + predicted["terms"] == 19 and predicted["bits"] > 40
+
+
+@pytest.mark.parametrize("first", [0, 3])
+def test_little_data_with_an_offset_or_an_irregular_start(first):
+    terms = diagonal(2, 40, first=first)
+    found = guess([7, *terms[1:17]], offset=first)
+    assert (found.order, found.degree, found.valid_from) == (1, 6, first + 1)
+    assert found.unroll(40) == terms[-1]

@@ -1,0 +1,124 @@
+"""Recurrences of a user's terms from more equations than unknowns: modulo primes, then lifted."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+from flint import fmpz_mod_poly_ctx
+
+from geode_dist import rates
+from geode_dist.errors import NoResultError
+from geode_dist.guessing import search
+from geode_dist.guessing.basis import SPARE, Basis, interpolate
+from geode_dist.guessing.budget import Budget
+from geode_dist.guessing.evidence import Sample, as_array
+from geode_dist.guessing.lifting import Lift, rounds
+from geode_dist.numbers.primes import fresh_primes
+from geode_dist.recurrences.recurrence import Recurrence
+from geode_dist.vector.iterate import Integers
+
+_SKIPPED = 32
+"""Up to this many first terms may be irregular."""
+_WIDER = 3
+_TERM_CALLS = 10
+"""To reduce one term modulo one more prime."""
+
+
+def with_constants(sample: Sample, budget: Budget) -> Recurrence | None:
+    """Return the least recurrence with constant coefficients, by Berlekamp–Massey, or None."""
+    count = min(budget.max_terms, 3 * (budget.max_order + _SKIPPED))
+    for first in sorted({0, sample.zeros}):
+        places = range(len(sample.terms))[first : first + count]
+        relation = _minimal(sample, places, sample.p)  # it starts with a 0 for each irregular term
+        length, order = len(relation) - 1, len(np.trim_zeros(relation)) - 1
+        predicted = range(first + length, places.stop - length)
+        # The Hankel determinants of many a sequence have zeros, and each yields a spare equation.
+        in_reach = 0 < order <= budget.max_order and len(predicted) >= min(order, SPARE)
+        if in_reach and sample.believes(relation[:, None], first, predicted):
+            finding = search.Finding(order, 0, search.Point(order, len(places)))
+            with suppress(NoResultError):
+                image = partial(_constant_image, sample, places, finding)
+                return _lifted(sample, finding, image, predicted.start + length)
+    return None
+
+
+def _minimal(sample: Sample, places: range, p: int) -> Integers:
+    polynomial = fmpz_mod_poly_ctx(p).minpoly(sample.modulo(p, places).tolist())
+    return as_array(map(int, polynomial.coeffs()), p)
+
+
+def _constant_image(
+    sample: Sample, places: range, finding: search.Finding, p: int
+) -> Integers | None:
+    return search.packed(np.trim_zeros(_minimal(sample, places, p))[:, None], finding)
+
+
+def with_polynomials(sample: Sample, budget: Budget) -> Recurrence:
+    """Search from the first term that is not zero, and in a short input from other places too."""
+    zeros, used = sample.zeros, min(len(sample.terms) - sample.zeros, budget.max_terms)
+    firsts = [zeros]
+    if used < _SKIPPED**2:  # with more terms, the irregular ones hardly raise the degree
+        firsts += [0, zeros + min(2, used // 4), zeros + min(_SKIPPED, used // 4)]
+    errors = {}
+    for first in dict.fromkeys(firsts):
+        try:
+            return _Source(sample, first).recurrence(budget)
+        except NoResultError as error:
+            errors[first] = error
+    raise errors[min(errors)]
+
+
+@dataclass(frozen=True)
+class _Source:
+    """The terms from the place `first` on."""
+
+    sample: Sample
+    first: int
+
+    def survey(self, points: Sequence[search.Point], divide: bool) -> list[search.Attempt]:
+        residues, offset = self.sample.residues[self.first :], self.sample.offset + self.first
+        p = self.sample.p
+        return [search.attempt(residues, offset, x, p, divide, self._judge) for x in points]
+
+    def cost(self, terms: int) -> float:
+        return terms * _TERM_CALLS * rates.CALL
+
+    def recurrence(self, budget: Budget) -> Recurrence:
+        sample, first = self.sample, self.first
+        count = min(len(sample.terms) - first, budget.max_terms)
+        finding = search.search(self, replace(budget, max_terms=count))
+        if sample.p <= finding.point.terms:  # then the least order may hold at few n; look further
+            wider = search.Point(
+                min(finding.point.order + _WIDER, budget.max_order), finding.point.terms
+            )
+            if shape := self.survey([wider], divide=True)[0].shape:
+                finding = search.Finding(*shape, wider)
+        order, places = finding.point.order, range(first, first + finding.point.terms)
+
+        @cache
+        def basis(p: int) -> Basis:
+            residues = sample.modulo(p, places)
+            return interpolate(residues, sample.offset + first, order, p, self._judge)
+
+        fitted = first + basis(sample.p).settled + order
+        return _lifted(sample, finding, lambda p: search.image_of(basis(p), finding, p), fitted)
+
+    def _judge(self, relation: Integers, predicted: range) -> bool:
+        places = range(self.first + predicted.start, self.first + predicted.stop)
+        return self.sample.believes(relation, self.first, places)
+
+
+def _lifted(
+    sample: Sample, finding: search.Finding, image: Callable[[int], Integers | None], fitted: int
+) -> Recurrence:
+    """Return the recurrence with these images, which the first `fitted` terms determine."""
+    lift, batches = Lift(), rounds(least=lambda: 1)
+    lift.add(sample.p, own := image(sample.p))
+    assert own is not None
+    while (vector := own.tolist() if sample.modulus else lift.vector()) is None:
+        for p in fresh_primes(len(next(batches))):
+            lift.add(p, image(p))
+    how = {"method": "linear algebra", "guessed_at": asdict(finding.point), **lift.evidence}
+    return sample.tested(search.unpack(vector, finding.order), fitted, how)

@@ -1,11 +1,9 @@
 """G and C, computed in this process."""
 
-from typing import TYPE_CHECKING, SupportsIndex, overload
+from collections.abc import Iterator
+from typing import SupportsIndex, overload
 
 from geode_dist.api import Entries
-
-if TYPE_CHECKING:
-    pass
 
 
 def geode(index: Entries, mod: SupportsIndex | None = None) -> int:
@@ -59,3 +57,25 @@ def diagonal(
     assert isinstance(request, Values)
     values: list[int] = list(map(Integer, exact.along(request.line, request.span)))
     return values if request.listed else values[0]
+
+
+def table(
+    dim: SupportsIndex, degree: SupportsIndex, *, hyper_catalan: bool = False
+) -> dict[tuple[int, ...], int]:
+    """Return G, or C, at all the indices with a sum up to `degree`, in the order of the command.
+
+    >>> table(2, 2)
+    {(0, 0): 1, (1, 0): 2, (0, 1): 3, (2, 0): 5, (1, 1): 16, (0, 2): 12}
+    """
+    return dict(table_rows(dim, degree, hyper_catalan))
+
+
+def table_rows(
+    dim: SupportsIndex, degree: SupportsIndex, hyper_catalan: bool
+) -> Iterator[tuple[tuple[int, ...], int]]:
+    from geode_dist.numbers import definition
+    from geode_dist.numbers.index import MAX_SUM, dimension, natural
+    from geode_dist.numbers.integers import Integer
+
+    sizes = dimension(dim), natural(degree, "the degree", most=MAX_SUM)
+    return ((m, Integer(x)) for m, x in definition.table(*sizes, of_c=hyper_catalan))

@@ -1,11 +1,14 @@
 """The commands that compute in this process, with no cluster and no store."""
 
-from typing import Annotated
+from collections.abc import Iterable
+from itertools import chain
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from geode_dist.api import numbers
-from geode_dist.cli.output import emit
+from geode_dist.cli import options as opt
+from geode_dist.cli.output import emit, writable
 
 Entries = Annotated[list[str], Argument(metavar="M1 M2 ...", help="The index.")]
 
@@ -62,4 +65,30 @@ def polynomial(
     emit([str(make(dimension(dim), natural(degree, "the degree", most=MAX_SUM)))])
 
 
-COMMANDS = (value, hyper_catalan, polynomial)
+def table(
+    dim: Annotated[int, Option(metavar="K", help="The number of indices.")],
+    degree: Annotated[int, opt.number("--degree", "N", "The largest sum of the indices.")],
+    hyper_catalan: Annotated[bool, Option("--hyper-catalan", help="Print C instead.")] = False,
+    format: Annotated[Literal["csv", "bfile"], Option(help="What to print.")] = "csv",
+    output: opt.Output = None,
+) -> None:
+    """Print G, or C, at all the indices with a sum up to N: at most a million of them.
+
+    Rows go by sum, and within a sum as the terms of `polynomial` do.
+
+    \b
+    Examples:
+      geode-dist table --dim 3 --degree 10
+      geode-dist table --dim 2 --degree 140 --format bfile
+    """
+    writable(output)
+    rows = numbers.table_rows(dim, degree, hyper_catalan)
+    if format == "bfile":
+        lines: Iterable[str] = (f"{n} {x}" for n, (_, x) in enumerate(rows))
+    else:
+        header = (*(f"m{i}" for i in range(1, dim + 1)), "value")
+        lines = (",".join(map(str, row)) for row in chain([header], ((*m, x) for m, x in rows)))
+    emit(lines, output, "give --output FILE")
+
+
+COMMANDS = (value, hyper_catalan, polynomial, table)

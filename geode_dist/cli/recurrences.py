@@ -79,6 +79,8 @@ def guess(
         sequence = {"command": "guess", "dim": dim, "start": start, "step": step, "axis": axis}
         budget = {"mod": mod, "max-terms": max_terms, "max-order": max_order}
         request = from_options(stored, sequence, budget)
+        if format in ("python", "pari") and request.options.get("axis"):
+            raise InputError("a program prints one sequence; guess with --start and --step")
         reports.run(
             request,
             Where(store, scheduler, workers, dashboard=dashboard),

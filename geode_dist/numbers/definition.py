@@ -15,14 +15,15 @@ from gmpy2 import mpz
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import Index, moved, support, weight
 
-MAX_POLYNOMIAL_TERMS = 10**6
-MAX_POLYNOMIAL_DIGITS = 2 * 10**8
+MAX_ENTRIES = 10**6
+MAX_DIGITS_IN_ALL = 2 * 10**8
+"""The limits of a polynomial and of a table."""
 
 
 def multinomial(parts: Iterable[int]) -> mpz:
     """Return (Σ parts)! / Π part!."""
     total, result = 0, mpz(1)
-    for part in parts:
+    for part in filter(None, parts):
         total += part
         result *= gmpy2.comb(total, part)
     return result
@@ -61,23 +62,52 @@ def bound_bits(m: Index) -> int:
 
 
 def _compositions(total: int, parts: int) -> Iterator[Index]:
-    if parts == 1:
-        yield (total,)
-        return
-    for first in range(total + 1):
-        for rest in _compositions(total - first, parts - 1):
-            yield (first, *rest)
+    """Yield the indices of one sum, in falling lexicographic order."""
+    m = [total] + [0] * (parts - 1)
+    while True:
+        yield tuple(m)
+        i = next((i for i in reversed(range(parts - 1)) if m[i]), None)
+        if i is None:
+            return
+        rest, m[-1] = m[-1], 0
+        m[i], m[i + 1] = m[i] - 1, rest + 1
+
+
+def _within_limits(what: str, count: int, dim: int, degree: int) -> None:
+    digits = count * bound_bits((-(-degree // dim),) * dim) * 3 // 10
+    if count > MAX_ENTRIES or digits > MAX_DIGITS_IN_ALL:
+        raise InputError(
+            f"the {what} is past the limit of {MAX_ENTRIES:,} terms and "
+            f"{MAX_DIGITS_IN_ALL:,} digits; `value` computes one coefficient of any size"
+        )
+
+
+def table(dim: int, degree: int, of_c: bool) -> Iterator[tuple[Index, mpz]]:
+    """Return G, or C, at every index with a sum up to `degree`, by sum and then as Q is printed.
+
+    >>> [(m, int(x)) for m, x in table(2, 1, of_c=False)]
+    [((0, 0), 1), ((1, 0), 2), ((0, 1), 3)]
+    """
+    _within_limits("table", math.comb(degree + dim, dim), dim, degree)
+    layers = (_compositions(total, dim) for total in range(degree + 1))
+    if of_c:
+        return ((m, hyper_catalan(m)) for layer in layers for m in layer)
+    return (entry for layer in layers for entry in _divided(layer))
+
+
+def _divided(layer: Iterable[Index]) -> Iterator[tuple[Index, mpz]]:
+    """Solve Σ G(m' − e_i) = C(m') at m' = m + e_1. The other summands come earlier in the layer."""
+    known: dict[Index, mpz] = {}
+    for m in layer:
+        above = (m[0] + 1, *m[1:])
+        others = ((*above[:i], x - 1, *above[i + 1 :]) for i, x in enumerate(above) if i and x)
+        known[m] = hyper_catalan(above) - sum(known[other] for other in others)
+        yield m, known[m]
 
 
 def hyper_catalan_polynomial(dim: int, degree: int) -> fmpz_mpoly:
     """Return P of the given degree in t1, …, t_dim."""
-    terms = math.comb(degree + dim - 1, dim - 1)
-    digits = terms * bound_bits((-(-degree // dim),) * dim) * 3 // 10
-    if terms > MAX_POLYNOMIAL_TERMS or digits > MAX_POLYNOMIAL_DIGITS:
-        raise InputError(
-            f"the polynomial is past the limit of {MAX_POLYNOMIAL_TERMS:,} terms and "
-            f"{MAX_POLYNOMIAL_DIGITS:,} digits; `value` computes one coefficient of any size"
-        )
+    _within_limits("polynomial", math.comb(degree + dim - 1, dim - 1), dim, degree)
     ring = fmpz_mpoly_ctx.get([f"t{i}" for i in range(1, dim + 1)], "lex")
     return ring.from_dict({m: int(hyper_catalan(m)) for m in _compositions(degree, dim)})
 

@@ -1,13 +1,15 @@
-"""Recurrences as a summary, as JSON, and as input for Maple, Mathematica, Sage and LaTeX."""
+"""Recurrences as a summary, as JSON, and as input for other programs."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate, chain
 from typing import Any, Protocol
 
 from geode_dist.errors import InputError
 from geode_dist.numbers.integers import decimal
+from geode_dist.recurrences import programs
 from geode_dist.recurrences.polynomials import (
     LATEX,
     PLAIN,
@@ -16,6 +18,7 @@ from geode_dist.recurrences.polynomials import (
     Polynomial,
     combination,
     is_small,
+    listed,
     shifted,
     wrapped,
     written,
@@ -25,6 +28,7 @@ from geode_dist.recurrences.rationals import Term, term_text
 _SHOWN_CHARACTERS = 700
 _COLUMNS = 88
 _JSON_COLUMNS = 2**20
+_SYMPY_MONOMIALS = 10**5
 
 
 @dataclass(frozen=True)
@@ -194,20 +198,11 @@ def _text(recurrence: Exportable) -> Iterator[str]:
 
 def _json(recurrence: Exportable) -> Iterator[str]:
     content = recurrence.content()
-    rows = (_listed(map(json.dumps, c), "[]") for c in content.pop("coefficients"))
+    rows = (listed(map(json.dumps, c), "[]") for c in content.pop("coefficients"))
     yield "{"
     yield from (f" {json.dumps(key)}: {json.dumps(x)}," for key, x in content.items())
-    yield from wrapped(chain([' "coefficients": '], _listed(rows, "[]")), _JSON_COLUMNS)
+    yield from wrapped(chain([' "coefficients": '], listed(rows, "[]")), _JSON_COLUMNS)
     yield "}"
-
-
-def _listed(items: Iterable[Iterable[str]], brackets: str) -> Iterator[str]:
-    """Yield the pieces of a list. An item is a text, or its pieces."""
-    yield brackets[0]
-    for place, item in enumerate(items):
-        yield from [", "] * bool(place)
-        yield from [item] if isinstance(item, str) else item
-    yield brackets[1]
 
 
 def _equations(recurrence: Exportable, notation: Notation, layout: str) -> Iterator[str]:
@@ -250,7 +245,7 @@ def _sage(recurrence: Exportable) -> Iterator[str]:
             pieces = [written(c, variables, PYTHON)]
         else:  # Python cannot compile a sum of thousands of terms
             entries = (f"{e if variables[1:] else e[0]}: {decimal(x)}" for e, x in c.items())
-            pieces = _listed(entries, "{}")
+            pieces = listed(entries, "{}")
         yield from wrapped(chain(["  "], pieces, [","]), _COLUMNS, "   ")
     yield "]))"
     if terms := _terms(recurrence):
@@ -260,7 +255,7 @@ def _sage(recurrence: Exportable) -> Iterator[str]:
 def _aligned(recurrence: Exportable) -> Iterator[str]:
     """Yield the rows of the equation in LaTeX."""
     if solved := _solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
-        yield solved
+        yield f"&{solved}"
         return
     for line in _equation(recurrence, LATEX):
         yield f"&{line}" if line.endswith(" = 0") else rf"&{line} {{}} \\"
@@ -273,6 +268,58 @@ def _latex(recurrence: Exportable) -> Iterator[str]:
     yield r"\end{align*}"
 
 
+def _program(
+    recurrence: Exportable, comment: str, write: Callable[..., Iterator[str]]
+) -> Iterator[str]:
+    terms, order = recurrence.unknown.terms, recurrence.order
+    first = min(terms, default=0)
+    if not terms or any(
+        n not in terms for n in range(first, max(first, recurrence.valid_from) + order)
+    ):
+        raise InputError("a program needs a recurrence in n alone, with its first terms")
+    yield f"{comment} {_headline(recurrence)}"
+    yield from write(list(_coefficients(recurrence)), terms, recurrence.modulus)
+
+
+def typeset(recurrence: Exportable) -> str:
+    """Return the equation for a notebook, or its outline if it is long."""
+    variables = ", ".join(map(LATEX.name, recurrence.variables))
+    modulo = rf" \pmod{{{recurrence.modulus}}}" if recurrence.modulus else ""
+    caption = rf"&\text{{{_sizes(recurrence)}, {recurrence.status}, for }}"
+    rows = [rf"{caption} {variables} \ge {recurrence.valid_from}{modulo} \\"]
+    if _is_short(recurrence):
+        rows += _aligned(recurrence)
+    else:
+        last = _term(recurrence, recurrence.order, LATEX)
+        rows.append(
+            rf"&c_{{0}}\,{_term(recurrence, 0, LATEX)} + \dots + c_{{{recurrence.order}}}\,{last}"
+        )
+        rows.append(rf"= 0, \quad \text{{with {_too_long(recurrence)}}}")
+    return "\n".join([r"$$\begin{aligned}", *rows, r"\end{aligned}$$"])
+
+
+def to_sympy(recurrence: Exportable) -> Any:
+    try:
+        import sympy
+    except ImportError:
+        raise ImportError("to_sympy needs sympy: pip install 'geode-dist[sympy]'") from None
+    if sum(map(len, recurrence.sparse)) > _SYMPY_MONOMIALS:
+        raise InputError(f"the recurrence is past the limit of {_SYMPY_MONOMIALS:,} monomials")
+    symbols, unknown = sympy.symbols(recurrence.variables), recurrence.unknown
+    tidy = sympy.factor if _is_short(recurrence) else sympy.sympify
+    total = sympy.Add(
+        *(
+            tidy(sympy.Poly.from_dict({e: int(x) for e, x in c.items()}, *symbols).as_expr())
+            * sympy.Function(unknown.symbol)(
+                *(v + j * (i == unknown.axis) for i, v in enumerate(symbols, 1))
+            )
+            for j, c in enumerate(_coefficients(recurrence))
+        )
+    )
+    p = recurrence.modulus
+    return sympy.Eq(sympy.Mod(total, p, evaluate=False) if p else total, 0, evaluate=False)
+
+
 _WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
     "text": _text,
     "json": _json,
@@ -280,6 +327,8 @@ _WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
     "mathematica": _mathematica,
     "sage": _sage,
     "latex": _latex,
+    "python": partial(_program, comment="#", write=programs.python),
+    "pari": partial(_program, comment="\\\\", write=programs.pari),
 }
 
 

@@ -79,6 +79,15 @@ def combination(
         yield "0"
 
 
+def listed(items: Iterable[Iterable[str]], brackets: str, separator: str = ", ") -> Iterator[str]:
+    """Yield the pieces of a list. An item is a text, or its pieces."""
+    yield brackets[0]
+    for place, item in enumerate(items):
+        yield from [separator] * bool(place)
+        yield from [item] if isinstance(item, str) else item
+    yield brackets[1]
+
+
 def wrapped(pieces: Iterable[str], width: int, indent: str = "  ") -> Iterator[str]:
     """Join pieces into lines. A line ends after an operator, at the width or at an empty piece."""
     line = ""

@@ -73,8 +73,15 @@ class Relation(ABC):
         return export.lines(self, format)
 
     def export(self, format: str = "text") -> str:
-        """Return the recurrence as `text`, `json`, `maple`, `mathematica`, `sage` or `latex`."""
+        """Return the recurrence in one of the formats of `guess --format`."""
         return "\n".join(self.lines(format))
+
+    def to_sympy(self) -> Any:
+        """Return the equation in the function `a` or `G`, with plain symbols. It needs sympy."""
+        return export.to_sympy(self)
+
+    def _repr_latex_(self) -> str:
+        return export.typeset(self)
 
     def __str__(self) -> str:
         return self.export()

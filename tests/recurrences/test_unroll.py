@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from geode_dist import InputError, guess
-from geode_dist.api.recurrences import load
+from geode_dist import InputError, guess, load
 from geode_dist.recurrences.files import from_json
 from geode_dist.recurrences.unroll import unroll
 

@@ -16,8 +16,7 @@ JOB = ("submit", "--dim", 4, "--n", 30_000, "--method", "crt")
 KILLER = """
 import os
 from geode_dist.methods.tables import Chunk
-honest = Chunk.compute
-Chunk.compute = lambda chunk: os._exit(1) if chunk.batch == 2 else honest(chunk)
+Chunk.compute = lambda c, honest=Chunk.compute: os._exit(1) if c.batch == 2 else honest(c)
 """
 
 

@@ -1,7 +1,7 @@
 """Exact Geode numbers and their recurrences. The names in `__all__` are the public interface."""
 
 from geode_dist.api.jobs import submit
-from geode_dist.api.numbers import diagonal, geode, hyper_catalan
+from geode_dist.api.numbers import diagonal, geode, hyper_catalan, table
 from geode_dist.api.proofs import asymptotics, check, prove, system
 from geode_dist.api.recurrences import guess, load
 from geode_dist.errors import InputError, NoResultError
@@ -21,4 +21,5 @@ __all__ = [
     "prove",
     "submit",
     "system",
+    "table",
 ]

@@ -47,6 +47,8 @@ def _root(
       geode-dist value 4 7 8
       geode-dist guess --dim 4 --format json --output rec.json
       geode-dist prove rec.json --output certificate.json
+      geode-dist guess --terms my-sequence.txt
+      geode-dist asymptotics --dim 4
 
     Exit status: 0 done, 1 no result, 2 bad input.
     """

@@ -126,8 +126,8 @@ def status(
 def gather(
     job: opt.JobId,
     format: Annotated[
-        Literal["plain", "bfile", "json", "text", "maple", "mathematica", "sage", "latex"] | None,
-        Option(help="The last five are for recurrences. [default: as the job was asked]"),
+        Literal["plain", "bfile", opt.RecurrenceFormat] | None,
+        Option(help="Values have plain, bfile and json. [default: as the job was asked]"),
     ] = None,
     output: opt.Output = None,
     wait: Annotated[bool, Option("--wait", help="Wait while the job runs.")] = False,

@@ -8,7 +8,9 @@ from typer import Argument, Option
 from geode_dist.defaults import STORE_VARIABLE
 from geode_dist.text import read_number
 
-RecurrenceFormat = Literal["text", "json", "maple", "mathematica", "sage", "latex"]
+RecurrenceFormat = Literal[
+    "text", "json", "maple", "mathematica", "sage", "latex", "python", "pari"
+]
 
 
 def number(flag: str, metavar: str, help: str) -> Any:

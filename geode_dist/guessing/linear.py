@@ -21,6 +21,8 @@ from geode_dist.vector.iterate import Integers
 
 _SKIPPED = 32
 """Up to this many first terms may be irregular."""
+_SHORT = 256
+"""With fewer terms, the zeros that they start with may be the evidence that is lacking."""
 _WIDER = 3
 _TERM_CALLS = 10
 """To reduce one term modulo one more prime."""
@@ -60,14 +62,16 @@ def with_polynomials(sample: Sample, budget: Budget) -> Recurrence:
     zeros, used = sample.zeros, min(len(sample.terms) - sample.zeros, budget.max_terms)
     firsts = [zeros]
     if used < _SKIPPED**2:  # with more terms, the irregular ones hardly raise the degree
-        firsts += [0, zeros + min(2, used // 4), zeros + min(_SKIPPED, used // 4)]
+        firsts += [0] * (used < _SHORT)
+        firsts += [zeros + min(2, used // 4), zeros + min(_SKIPPED, used // 4)]
     errors = {}
     for first in dict.fromkeys(firsts):
         try:
             return _Source(sample, first).recurrence(budget)
         except NoResultError as error:
-            errors[first] = error
-    raise errors[min(errors)]
+            errors[first] = str(error)
+    first = min(errors)
+    raise NoResultError(f"after a({sample.offset + first - 1}) = 0, " * bool(first) + errors[first])
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from gmpy2 import mpz
+
 from geode_dist.errors import InputError
 from geode_dist.numbers.integers import shorten
 from geode_dist.recurrences.rationals import as_term
@@ -38,16 +40,20 @@ _PLAIN = str.maketrans(
 _PROMPT = re.compile(
     r"(?:[a-z]{0,9} ?>++|\?|sage:|\.{3,4}:|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*"
 )
-_DECORATION = re.compile(r"```.*|[-=|:+ ]*--[-=|:+ ]*+")
+_DECORATION = re.compile(r"```\w*|[=|:+ ]*+--[-=|:+ ]*+")
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
 _STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
 _NUMBER = r"(?<![\w.:/^-])[-+]?\d++(?:/\d++)?"
 _RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++[-+]?\d++(?![.:/-]\d)){{3}}")
 _ENDS_IN_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
-    r"|^\W*+(?:nan|inf|infinity|none|null|na|undefined|indeterminate)\W*+$",
+    r"|^\W*+(?:(?<=#).*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)\W*+$",
     re.IGNORECASE,
 )
+_ROW = re.compile(r"[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+")
+"""A row of a table whose first cell is spoilt."""
+_COMMENT = re.compile(r"#(?!N/A|[A-Z]++(?:/0)?[!?]).*")
+"""A spreadsheet's #N/A or #VALUE! stands for a term, and is no comment."""
 _TOKEN = re.compile(
     r"""(?P<gap> [\s,;|&]++ )
     | (?P<name> [^\W\d_][^\W_]{0,40}+ ) (?:_?[(\[{]|_) (?P<at> -?N ) [)\]}]? \s*+ (?::=|==?|:) \s*+
@@ -67,6 +73,7 @@ _TOKEN = re.compile(
     """.replace("N", "[0-9]++"),
     re.VERBOSE,
 )
+_PLAIN_LINE = re.compile(r"(-?[0-9]++)(?: (-?[0-9]++))?")
 _DIGITS = re.compile(r"(?<!\w)-?[0-9]++")
 _SPREADSHEET = {
     re.compile(r"^(?:-?\d++[\s,;]++)?(\(\d++\))[\s,;]*+$"): "with a sign, or bare",
@@ -89,6 +96,8 @@ def parse(text: str) -> tuple[list[Item], int | None]:
     parser = _Parser()
     titles: list[tuple[int, str]] = []
     for number, line in _lines(text):
+        if parser.items and parser.read_plain(number, line):
+            continue
         if (label := _LABEL.match(line)) and parser.takes_label(line, line[label.end() :]):
             body = "" if _RUN.search(label[0]) else line[label.end() :]
             if _is_data(body) or (not body and parser.items):
@@ -100,7 +109,7 @@ def parse(text: str) -> tuple[list[Item], int | None]:
         else:
             titles.append((number, line))
     for number, line in titles:
-        if _ENDS_IN_TERMS.search(line) and not _closed(parser.items):
+        if _ROW.fullmatch(line) or (_ENDS_IN_TERMS.search(line) and not _closed(parser.items)):
             raise InputError(
                 f"line {number} may be a title, or hold the first terms: {shorten(line)!r}. "
                 "Start a title with #, or put the terms in brackets"
@@ -141,12 +150,12 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, raw in enumerate(io.StringIO(text, newline=None), 1):
         if number > MAX_ITEMS:
             raise InputError(f"the file is past the limit of {MAX_ITEMS:,} lines")
-        line = raw.partition("#")[0].strip()
+        line = (_COMMENT.sub("", raw) if "#" in raw else raw).strip()
         if prompt := _PROMPT.match(line):
             line = line[prompt.end() :]
         if line.endswith("\\"):  # as Maple and Mathematica break a long number
             pending.append(line[:-1])
-        elif line and not _DECORATION.fullmatch(line[:_TITLE_CHARACTERS]):
+        elif line and not _DECORATION.fullmatch(line):
             yield number, "".join(pending) + line
             pending.clear()
     if pending:
@@ -185,6 +194,16 @@ class _Parser:
         if self.items or (token and token["at"]):
             return len(self._open) == 1 and rest.lstrip().startswith(("[", "{"))
         return _STARTS_A_LIST.match(rest) is not None
+
+    def read_plain(self, number: int, line: str) -> bool:
+        """Read a line of a b-file, or one bare term, several times as fast as `read` would."""
+        if self._ended or len(line) > MAX_DIGITS or not (plain := _PLAIN_LINE.fullmatch(line)):
+            return False
+        for digits in filter(None, plain.groups()):
+            self._add(number, mpz(digits, 10), self._open[-1])
+            self._gap = " "
+        self._gap = "\n"
+        return True
 
     def read(self, number: int, line: str) -> None:
         for pattern, advice in _SPREADSHEET.items():

@@ -57,7 +57,7 @@ class Sample:
         """How many zeros the terms start with."""
         self._repeats: list[bool] = []
         self._more_repeats = self._find_repeats()
-        self.surprise = cache(self._surprise)
+        self.surprise, self.holds_from = cache(self._surprise), cache(self._holds_from)
 
     def modulo(self, p: int, places: range) -> Integers:
         return as_array((residue(self.terms[i], p) for i in places), p)
@@ -67,7 +67,7 @@ class Sample:
     ) -> Recurrence:
         """Test a recurrence that the first `fitted` terms gave on all of them, and complete it."""
         cs, offset, count = dense(coefficients), self.offset, len(self.terms)
-        order, first = len(cs) - 1, self._holds_from(cs)
+        order, first = len(cs) - 1, self.holds_from(cs)
         if first - self.zeros > (count - self.zeros) // 3:
             raise NoResultError(
                 f"no recurrence found: one of order {order} fits a part of the terms, but fails "
@@ -97,8 +97,9 @@ class Sample:
         """Return the first place from which the recurrence holds, exactly, on all the terms."""
         p, terms = self.modulus, self.terms
         cs = [nmod_poly(list(c), p) if p else fmpz_poly(list(c)) for c in coefficients]
+        used = [(j, c) for j, c in enumerate(cs) if c]
         for i in reversed(range(len(terms) - len(cs) + 1)):
-            total = sum(int(c(self.offset + i)) * terms[i + j] for j, c in enumerate(cs))
+            total = sum(int(c(self.offset + i)) * terms[i + j] for j, c in used)
             if total % p if p else total:
                 return i + 1
         return 0

@@ -181,15 +181,19 @@ def _text(recurrence: Exportable) -> Iterator[str]:
         equation = "\n".join(_equation(recurrence, PLAIN))
     else:
         equation = f"{_too_long(recurrence)}; `--format json` prints them"
+    try:
+        evidence = _evidence(recurrence.evidence)
+    except (KeyError, TypeError, ValueError):  # a file may say anything there
+        evidence = ""
     rows = {
         "Recurrence": f"for {_sizes(recurrence)}",
         "status": recurrence.status,
         "valid for": _range(recurrence),
-        "evidence": _evidence(recurrence.evidence),
+        "evidence": evidence,
         "growth": recurrence.unknown.growth(),
         "equation": equation,
         "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
-        "also": recurrence.evidence.get("also"),
+        "also": str(recurrence.evidence.get("also", "")),
     }
     for key, value in rows.items():
         for place, line in enumerate(value.split("\n") if value else []):

@@ -16,6 +16,7 @@ from geode_dist.numbers.index import Index, weight
 from geode_dist.recurrences.rationals import Term, height, quotient
 from geode_dist.recurrences.unroll import Unrollable, advance
 
+_MAX_ORDER = 100
 _STEPS = 1000
 _MAX_WORK = 2**37
 """Bits of a term, times bits of the coefficients, summed over the steps. It is about a second."""
@@ -27,7 +28,7 @@ def describe_growth(recurrence: Unrollable) -> str | None:
     cs = [fmpz_poly(list(c)) for c in recurrence.coefficients]
     order = len(cs) - 1
     slopes = [fmpq(c.degree() - cs[-1].degree(), order - j) for j, c in enumerate(cs[:-1]) if c]
-    if recurrence.modulus or not cs[-1] or not slopes or max(slopes).q != 1:
+    if recurrence.modulus or order > _MAX_ORDER or not (cs[-1] and slopes) or max(slopes).q != 1:
         return None
     # For b(n) = a(n)/n!^κ the leading coefficient has the highest degree. Take the top two powers.
     kappa = int(max(slopes))

@@ -95,6 +95,11 @@ def _rows(items: list[Item], bracketed: bool) -> list[Row]:
         return [item.value for item in items]
     lines = _split(items, "\n")
     if lines[1:] and all(len(line) == 2 for line in lines[:3]) and _counts_up(lines[:3]):
+        if all(line[-1].gap.endswith("?") for line in lines):
+            raise InputError(
+                f"line {items[0].line}: these may be indices and terms, or terms with marks at the "
+                "thousands. Put a plain space after each index, or leave the marks out"
+            )
         return lines
     marks = {mark for item in items[1:] for mark in ",;" if mark in item.gap}
     if len(marks) == 2 and not lines[1:]:  # a matrix, as PARI writes it

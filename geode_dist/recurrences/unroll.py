@@ -51,9 +51,9 @@ def open_terms(recurrence: Unrollable, first: int, last: int) -> list[int]:
     order, p = len(recurrence.coefficients) - 1, recurrence.modulus or prime(0)
     needed = set(range(first, max(first, recurrence.valid_from) + order + 2))
     leading = fmpz_poly(list(recurrence.coefficients[-1]))
-    for root, _ in nmod_poly(leading // leading.content(), p).roots():
-        zeros = range(first + (int(root) - first) % p, last + 1, p)
-        needed.update(n + order for n in zeros if recurrence.modulus or leading(n) == 0)
+    reduced = nmod_poly(leading // leading.content(), p)
+    zeros = (n for n in range(first, last - order + 1) if not reduced(n))
+    needed.update(n + order for n in zeros if recurrence.modulus or leading(n) == 0)
     return sorted(n for n in needed if n <= last)
 
 

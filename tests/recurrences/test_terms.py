@@ -82,6 +82,7 @@ def test_layouts(tmp_path, text, offset):
         (b"#VALUE!\n1\n2\n", "line 1 may be a title"),
         (b"1\n#N/A\n2\n", "line 2"),
         (b"n,a\nNaN,1\n2,2\n3,5\n4,14\n", "line 2 may be a title"),
+        (b"1,250\n2,500\n3,000\n", "indices and terms, or terms with marks"),
         (b"Series[1, 1, 2, 5,\n14, 42]", "line 1"),
         (b"x, 1, 1, 2, 5\n[14, 42]", "line 1"),
         (b"A000108 ,1,1,2,5,\nA000110 ,1,1,2,5,\n", "line 2"),

@@ -13,10 +13,13 @@ DOCS, RESULTS = ROOT / "docs", ROOT / "docs" / "results"
 
 @pytest.mark.parametrize(
     "section",
-    (DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
+    [
+        *(DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
+        (DOCS / "system.md").read_text("utf-8").split("\n## ")[3],
+    ],
     ids=lambda text: text.partition("\n")[0],
 )
-def test_the_commands_for_the_paper(section, command, on_cluster):
+def test_the_commands_that_are_shown(section, command, on_cluster):
     examples = re.findall(r"^\$ geode-dist (.*)\n((?:[^$`\n].*\n)*)", section, re.MULTILINE)
     assert examples
     for words, shown in examples:

@@ -13,6 +13,8 @@ from geode_dist.numbers.index import Index, Line, support, weight
 from geode_dist.numbers.primes import PRIME_BITS, primes_needed
 from geode_dist.numbers.system import system
 
+WORD_BYTES = 8
+
 # Measured on the diagonals in 3D to 6D, and on the four axes in 4D.
 BITS_PER_DEGREE = 0.72
 """The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
@@ -34,10 +36,10 @@ IMAGE_COPIES = 8
 """The peak memory of a task that interpolates, over the size of its image."""
 RECORD_COPIES = 4
 """The peak memory of writing or reading a record of the store, over its size."""
-FORM_COPIES = 3
+FORM_COPIES = 4
 """The peak memory of a proof, over that of the form between two indices."""
 
-# Timed by `python -m benchmarks.system rates`.
+# Timed by `python -m benchmarks system`.
 ARRAY_PRODUCT = 1.2e-9
 """Seconds for one product of `minors`, as `point_products` counts them, on the 6D diagonal."""
 PASS_ENTRY = 0.5e-9

@@ -47,33 +47,34 @@ class Lift:
             return None
         size = len(self._images[0])
         self._sample |= {int(np.argmax(self._images[0] == 1)), *range(0, size, size // _SAMPLE + 1)}
-        while True:
+        vector: list[int] = []
+        scale = 1
+        while len(vector) < size:
+            self._sample.add(len(vector))
             columns = sorted(self._sample)
             sample = np.array([image[columns] for image in self._images])
             if (lifted := crt.lift(self.primes, sample)) is None:
                 return None
             if len(columns) == size:
                 return list(map(int, lifted))
-            vector = self._integers(int(lifted[np.argmax((sample == 1).all(axis=0))]))
-            if len(vector) == size:
-                return vector
-            self._sample.add(len(vector))
+            old, scale = scale, int(lifted[np.argmax((sample == 1).all(axis=0))])
+            vector = list(map((scale // old).__mul__, vector))
+            vector += self._integers(scale, len(vector))
+        return vector
 
-    def _integers(self, scale: int) -> list[int]:
-        """Lift the images times `scale`, up to the first entry that is no short integer."""
+    def _integers(self, scale: int, start: int) -> Iterator[int]:
+        """Lift the images times `scale`, from `start` on, as long as they are short integers."""
         modulus = math.prod(map(fmpz, self.primes))
         units = ((modulus // p, p) for p in self.primes)
         weights = fmpz_mat([[x * (scale * pow(int(x % p), -1, p) % p) for x, p in units]])
-        vector: list[int] = []
         short = modulus >> _MARGIN_BITS
         count = _RESIDUES_AT_ONCE // len(self.primes) + 1
-        for first in range(0, len(self._images[0]), count):
+        for first in range(start, len(self._images[0]), count):
             block = fmpz_mat([image[first : first + count].tolist() for image in self._images])
             for total in (weights * block).entries():
                 if (x := (total + short) % modulus - short) > short:
-                    return vector
-                vector.append(int(x))
-        return vector
+                    return
+                yield int(x)
 
     @property
     def evidence(self) -> dict[str, int]:

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from geode_dist.numbers.index import Line
 from geode_dist.numbers.integers import Integer
 from geode_dist.numbers.primes import fresh_primes
 from geode_dist.recurrences.recurrence import Recurrence, dense
+from geode_dist.recurrences.sparse import evaluate
 from geode_dist.recurrences.unroll import open_terms
 from geode_dist.vector.iterate import Integers
 
@@ -72,10 +74,14 @@ class LineGuess:
 
     def plausible(self, image: Integers, p: int) -> bool:
         """Test an image on terms computed here, which exposes any wrong entry."""
-        n = min(self.finding.point.terms // 3, 300)
-        coefficients = search.unpack(image.tolist(), self.finding.order)
-        monic = next((x for x in reversed(coefficients[-1]) if x), 0) == 1
-        return monic and not failures(coefficients, self.line, range(n, n + 2), p)
+        n, count = min(self.finding.point.terms // 3, 300), self.finding.order + 1
+        cs = image[::-1].reshape(-1, count).T
+        if np.trim_zeros(cs[-1])[-1:].tolist() != [1] or not ((image >= 0) & (image < p)).all():
+            return False
+        a = kernel.residues(self.line.over(range(n, n + count + 1)), [p])[0].tolist()
+        powers = np.arange(cs.shape[1])[:, None]
+        weights = (evaluate(powers, cs, [n + i], p) for i in (0, 1))
+        return not any(sum(map(mul, w, a[i:])) % p for i, w in enumerate(weights))
 
     def accept(
         self, vector: list[int], modulus: int | None, evidence: dict[str, Any]

@@ -234,9 +234,10 @@ def _linear_factors(
     """Write top/bottom in the linear forms that the system has, or return None if more is left."""
     k, positions = len(step), support(probe.at(1))
     every = range(1, k + 1)
-    forms: list[Index] = []
-    for i in positions:  # m_i, and the system's exponents at z = 0 and at z = ∞
-        forms += zip(*((int(i == j), max(i, j), min(i, j) + 1) for j in every), strict=True)
+    forms: dict[Index, None] = {}
+    for i in positions:  # the system's exponents at z = 0, at z = ∞, and at the roots of unity
+        forms[tuple(max(i, j) for j in every)] = forms[tuple(min(i, j) + 1 for j in every)] = None
+        forms |= {tuple(int((i - j) % f == 0) for j in every): None for f in every}
     sides, factors = {1: top, -1: bottom}, []
     for form in forms:
         offset, slope, pace = (int(np.dot(form, x)) for x in (probe.start, probe.step, step))

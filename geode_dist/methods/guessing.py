@@ -14,13 +14,14 @@ from geode_dist.errors import NoResultError
 from geode_dist.guessing import forecast, search
 from geode_dist.guessing.axes import AxisGuess
 from geode_dist.guessing.budget import MAX_TERMS, MOST_TERMS, guesses_modulo
+from geode_dist.guessing.forecast import WORD_BYTES
 from geode_dist.guessing.interpolation import FIRST
 from geode_dist.guessing.lifting import Lift, rounds
 from geode_dist.guessing.lines import LineGuess
 from geode_dist.guessing.minors import Scale, find_scale, generic_line
 from geode_dist.guessing.search import Attempt, Finding, Point
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.images import SYSTEM_SLAB, WORD_BYTES, FromSystem, FromTables, Image, Route
+from geode_dist.methods.images import SYSTEM_SLAB, FromSystem, FromTables, Image, Route
 from geode_dist.methods.request import Guess
 from geode_dist.methods.tables import Chunk, Table, column_seconds
 from geode_dist.numbers import costs
@@ -37,6 +38,9 @@ _SEARCH_SLAB = 256
 
 _WORTH_THE_SYSTEM = 0.5
 """A search rests on the terms alone, and serves wherever it takes fewer seconds than this."""
+
+_SURELY_NEEDED = 0.8
+"""The first round takes this share of the primes that are forecast."""
 
 _POINTS_A_TERM = 8
 """The system is probed at up to this many points for each term of the budget."""
@@ -131,10 +135,8 @@ def _scale(run: Run, job: Job, request: Guess) -> Scale | None:
         factors = tuple((tuple(form), c, power) for form, c, power in known["factors"])
         return Scale(known["order"], known["degree"], factors)
     run.progress.enter("scale")
-    probe, most = (
-        request.line or generic_line(request.dim),
-        _POINTS_A_TERM * request.budget.max_terms,
-    )
+    probe = request.line or generic_line(request.dim)
+    most = _POINTS_A_TERM * request.budget.max_terms
     if scale := find_scale(probe, _line(request).step, most, prime(0)):
         job.files.write_record(name, asdict(scale))
     return scale
@@ -174,14 +176,15 @@ def _recurrence(run: Run, job: Job, request: Guess, modulus: int | None) -> AnyR
             if lift.unlucky:
                 raise NoResultError(f"{modulus} is an unlucky prime for this recurrence")
             vector = Image(route, 0).vector().tolist()
-        batches = rounds(lambda: run.threads * (1 if request.axis else 2))
+        surely = math.floor(_SURELY_NEEDED * route.size.primes)
+        batches = rounds(lambda: max(run.threads, surely - len(lift.primes)))
         while vector is None:
             _add(run, lift, route, next(batches))
             run.progress.enter("lift")
             vector = lift.vector()
         run.progress.enter("check")
         evidence = route.evidence | lift.evidence
-        del lift  # the images take as much memory as the result
+        lift = Lift()  # its images take as much memory as the result
         return route.guess.accept(vector, modulus, evidence)
     except search.NotFoundError:
         for name in ("finding.json", "scale.json"):  # the next run starts afresh

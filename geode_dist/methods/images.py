@@ -12,6 +12,7 @@ from geode_dist.cluster.run import Run
 from geode_dist.errors import ContradictionError
 from geode_dist.guessing import forecast, search
 from geode_dist.guessing.axes import AxisGuess
+from geode_dist.guessing.forecast import WORD_BYTES
 from geode_dist.guessing.lines import LineGuess
 from geode_dist.guessing.minors import Scale
 from geode_dist.methods.estimate import Estimate
@@ -26,7 +27,6 @@ _TABLE_SLAB = 4096
 SYSTEM_SLAB = 2**17
 
 _WORD = np.dtype("<i8")
-WORD_BYTES = _WORD.itemsize
 
 
 @dataclass(frozen=True)

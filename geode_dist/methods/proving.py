@@ -8,24 +8,25 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, takewhile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpz_mpoly_ctx
 
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
-from geode_dist.cluster.run import Run
 from geode_dist.errors import ContradictionError
 from geode_dist.guessing import forecast
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.images import WORD_BYTES
 from geode_dist.methods.request import Proof
 from geode_dist.numbers.index import label
 from geode_dist.numbers.system import system
 from geode_dist.proofs.check import Claim, Form
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
+
+if TYPE_CHECKING:  # a short proof has no use for Dask
+    from geode_dist.cluster.run import Run
 
 _EXPONENT = np.dtype("<u4")
 
@@ -137,7 +138,7 @@ class Proving:
         return [Descent(self, t) for t in range(0, self.request.steps, self.layout["stride"])]
 
     def estimate(self) -> Estimate:
-        work, form = seconds(self.request), WORD_BYTES * self.request.words
+        work, form = seconds(self.request), forecast.WORD_BYTES * self.request.words
         return Estimate(
             integer=work,
             serial=work,
@@ -146,7 +147,7 @@ class Proving:
             disk_bytes=2 * form,
         )
 
-    def compute(self, run: Run) -> dict[str, Any]:
+    def compute(self, run: "Run") -> dict[str, Any]:
         """The claim has passed its trial. So if something is left, a task has gone wrong."""
 
         def attempt(pieces: list[Descent]) -> list[Descent]:

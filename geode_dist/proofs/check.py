@@ -26,7 +26,7 @@ from flint.utils.flint_exceptions import DomainError
 
 FORMAT, KEYS = 2, ("format", "sequence", "lowered", "coefficients")
 """Format 1 has reductions too. The proof needs none of them, and this file does not read them."""
-MAX_ORDER, MAX_DEGREE, MAX_DIGITS = 1000, 20_000, 100_000
+MAX_ORDER, MAX_DEGREE, MAX_DIGITS, MAX_STEPS = 1000, 20_000, 100_000, 20_000
 MAX_PRODUCTS, MAX_WORDS, MAX_WORK = 2 * 10**6, 10**8, 10**13
 """The products of a proof, the 64-bit words of a polynomial in it, and the two multiplied."""
 FALSE = "the recurrence does not follow from the system"
@@ -61,7 +61,7 @@ def relations(m: dict[int, Any], up: int | None) -> Iterator[Relation]:
         return [(int(c), (*series, e + t)) for t, c in enumerate(p.coeffs()) if c]
 
     def force(i: int, j: int, e: int) -> Sum:
-        """Return the moment of ρ_|i−j|·(η_i − η_j)."""
+        """Return the sum over f in F_i."""
         signs = ((f, x, sign) for f in phi if (i - j) % f == 0 for x, sign in ((i, 1), (j, -1)))
         return [(sign, ("o", f, x, e)) for f, x, sign in signs if (f, x) in pairs]
 
@@ -85,11 +85,8 @@ def relations(m: dict[int, Any], up: int | None) -> Iterator[Relation]:
             yield 1, ("a", i, e), [(1, [(1, ("a", j, e)), (1, ("δ", j, e))])]
         for (f, j), low in pairs.items():  # (9)
             *lower, (_, top) = applied(phi[f], "b", f, j, e)
-            yield (
-                1,
-                top,
-                [(1, [(1, ("a", j, e)), (-1, ("a", low, e))] + [(-c, b) for c, b in lower])],
-            )
+            negated = [(-c, moment) for c, moment in lower]
+            yield 1, top, [(1, [(1, ("a", j, e)), (-1, ("a", low, e)), *negated])]
 
     readout = [(n * m[i], [(1, ("a", i, e)) for e in range(2, i + 2)]) for i in m]
     yield n + 1, ("G",), [(w + 2, [(1, ("s", 2))]), *readout]  # (10)
@@ -119,8 +116,8 @@ class Form:
                     x = x / factor
                 except DomainError:  # it does not divide x, so all else is multiplied
                     self.scale.append(factor)
-                    for other in self.terms:
-                        self.terms[other] *= factor
+                    for other, y in self.terms.items():
+                        self.terms[other] = y * factor
         for factor, summands in parts:
             product = x * factor if summands and factor != 1 else x
             for c, other in summands:
@@ -210,20 +207,21 @@ class Claim:
             axis = _natural(sequence["axis"], 1, k, "the axis")
             self.m, self.step = self.ring.gens(), [int(i + 1 == axis) for i in range(k)]
         else:
-            self.step = [_natural(s, 0, 64, "a step") for s in sequence["step"]]
+            self.step = [_natural(s, 0, MAX_STEPS, "a step") for s in sequence["step"]]
+            require(len(self.step) == k and any(self.step), "the line does not fit the dimension")
             start = (_natural(a, 0, 10**9, "a start") for a in sequence["start"])
             self.m = tuple(a + s * self.ring.gen(0) for a, s in zip(start, self.step, strict=True))
-            require(len(self.m) == k and any(self.step), "the line does not fit the dimension")
         self.path = [i for i, s in enumerate(self.step, 1) for _ in range(s)]
 
         self.lowest, self.below = {i: x for i, x in enumerate(self.m, 1) if x}, []
         for i in certificate.get("lowered", []):  # the walk starts where these entries are zero
             entry = self.lowest[_natural(i, 1, k, "a lowered position")]
             require(entry.total_degree() == 0, "a lowered entry is not fixed, or is zero")
-            self.below += [i] * _natural(int(entry.coefficient(0)), 1, 10**4, "a lowered entry")
+            self.below += [i] * _natural(int(entry.coefficient(0)), 1, MAX_STEPS, "a lowered entry")
             self.lowest[i] = 0 * entry
+        steps = len(self.below) + len(self.path) * self.order
+        self.span = range(_natural(steps, 1, MAX_STEPS, "the number of unit steps") + 1)
         self.walk = self.below + self.path * self.order
-        self.span = range(len(self.walk) + 1)
         count, last = len(self.lowest), max(self.lowest)
         self.products = len(self.span) * (count * last) ** 2
         require(self.products <= MAX_PRODUCTS, f"the proof takes over {MAX_PRODUCTS:,} products")

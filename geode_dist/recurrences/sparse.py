@@ -4,7 +4,7 @@ import json
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain
+from itertools import accumulate, chain, repeat
 from operator import methodcaller
 from typing import Any, Self
 
@@ -203,7 +203,8 @@ def evaluate(exponents: NDArray[Any], rows: Integers, point: Sequence[int], p: i
         return [0] * len(rows)
     terms = arrays.lanes(rows)
     for x, column in zip(point, exponents.T, strict=True):
-        powers = np.array([pow(x, e, p) for e in range(column.max() + 1)], np.float64)
+        products = accumulate(repeat(x, column.max()), lambda y, x: y * x % p, initial=1)
+        powers = np.fromiter(products, np.float64)
         arrays.assign(p, terms, arrays.product, terms, arrays.lanes(powers[column]))
     summands = terms[:, : len(exponents)].astype(np.int64)
     halves = (half.sum(axis=1).tolist() for half in (summands >> 25, summands & (2**25 - 1)))

@@ -35,7 +35,7 @@ _CHAIN = 4
 """Squares in one link of the chain. They take a worker about as long as one square does."""
 _MOST_LINKS = 32
 """A longer chain has longer links, so that few tasks are spent on copying its column."""
-_LONGEST_TERM = 20.0
+_MANY_TERMS, _LONGEST_TERM = 16, 20.0
 """Seconds that a task may take on one whole term, and so that an interruption may lose."""
 _FINISHING_PRODUCTS = 6
 """The multinomial, the product with it, and the division, as products of the value's length."""
@@ -99,22 +99,20 @@ class Node:
         ]
 
     @property
-    def products(self) -> list[split_costs.Product]:
-        """The products that join its children."""
-        if self.lo == 1:
-            return [split_costs.joining(self.m, 1, *ends) for ends in pairwise(self.ends[1:])]
-        return [split_costs.joining(self.m, *ends, self.hi) for ends in pairwise(self.ends[:-1])]
-
-    @property
     def size(self) -> float:
         """Its bytes."""
-        return len(self.rows) * self.width * split_costs.entry_bits(self.m, self.hi - self.lo) / 8
+        bits = split_costs.cut(self.m).entry_bits(self.hi - self.lo)
+        return len(self.rows) * self.width * bits / 8
 
     @property
     def seconds(self) -> float:
-        count = sum(product.products for product in self.products)
-        count = count or split_costs.square_products(self.m, self.hi - self.lo)
-        return count * split_costs.TRANSFORM_PRODUCT + self.size * split_costs.STORED_BYTE
+        cut = split_costs.cut(self.m)
+        if self.lo == 1:
+            joins = [cut.joining(1, middle, hi) for middle, hi in pairwise(self.ends[1:])]
+        else:
+            joins = [cut.joining(lo, middle, self.hi) for lo, middle in pairwise(self.ends[:-1])]
+        work = sum(join.products for join in joins) * split_costs.TRANSFORM_PRODUCT
+        return (work or cut.square_seconds(self.hi - self.lo)) + self.size * split_costs.STORED_BYTE
 
     def stored(self, rows: range | None = None) -> Range:
         """Read some rows, over one denominator."""
@@ -175,10 +173,10 @@ class BySplit(Method):
         one = rates.LANE + split_costs.by_splitting(m)
         slab = part_length(request, task_seconds(one * len(request.span)) / one)
         # Many terms that are each a short task keep the workers busy without any tree.
-        alone = len(request.span) >= split_costs.MOST_SQUARES and one < _LONGEST_TERM
+        alone = len(request.span) >= _MANY_TERMS and one < _LONGEST_TERM
         if alone or not any(m) or not split_costs.worth_compiling(m):
             return {"slab": slab, "leaf": max(sum(m), 1), "chain": _CHAIN}
-        leaf = split_costs.square_steps(m)
+        leaf = split_costs.cut(m).square
         squares = max(_CHAIN, sum(m) // (2 * leaf * _MOST_LINKS))
         return {"slab": slab, "leaf": leaf, "chain": squares}
 
@@ -223,7 +221,8 @@ class BySplit(Method):
         span = self.request.span
         root = self._root(span[-1])
         output = self.output()
-        output = replace(output, task_bytes=output.task_bytes + split_costs.memory(root.m))
+        if split_costs.worth_compiling(root.m):
+            output = replace(output, task_bytes=output.task_bytes + split_costs.cut(root.m).memory)
         if not root.ends:
             return output
 
@@ -232,7 +231,7 @@ class BySplit(Method):
 
         stored = [sum(node.size for node in level) for level in root.levels]
         tree = Estimate(
-            integer=total(lambda node: node.seconds) + split_costs.TRANSFORM_START,
+            integer=total(lambda node: node.seconds) + split_costs.cut(root.m).start,
             serial=root.seconds * len(span),
             tasks=math.ceil(total(lambda node: len(node.blocks))),
             disk_bytes=max(map(sum, pairwise(stored))) + root.size * len(span),

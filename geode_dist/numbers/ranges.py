@@ -19,7 +19,7 @@ from gmpy2 import mpz
 from geode_dist.numbers import split_costs, truncated
 from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index
-from geode_dist.numbers.leaves import MOST_LEAVES, Leaves
+from geode_dist.numbers.leaves import Leaves
 from geode_dist.numbers.splitting import GUARD_BITS, Splitting, cuts, integers, precision
 from geode_dist.vector import matrices, scratch
 from geode_dist.vector.matrices import Matrix
@@ -47,7 +47,7 @@ class Ranges:
 
     @cached_property
     def _leaves(self) -> Leaves:
-        return Leaves(self._steps)
+        return Leaves(self._steps, split_costs.cut(self.m).leaf_bits)
 
     def product(self, lo: int, hi: int) -> Range:
         """Return the range lo ≤ r < hi: a column if it is the first, and a row if the last."""
@@ -61,11 +61,7 @@ class Ranges:
         return self.join(first, square) if lo == 1 else square
 
     def _square(self, lo: int, hi: int) -> Range:
-        length = self._leaves.length
-        number, rest = divmod(hi - lo, length)
-        if hi - lo > MOST_LEAVES * length:
-            middle = lo + (length << ((hi - lo - 1) // length).bit_length() - 1)
-            return self.join(self._square(lo, middle), self._square(middle, hi))
+        number, rest = divmod(hi - lo, self._leaves.length)
         waiting = []  # the last matrix of each odd level: from late and short to early and long
         if rest:
             waiting.append(matrices.from_integers(integers(self._steps.plain(hi - rest, hi))))
@@ -121,7 +117,7 @@ class Ranges:
 
     def geode(self) -> mpz:
         """Return G(m), in this process."""
-        end, square = self._steps.end, split_costs.square_steps(self.m)
+        end, square = self._steps.end, split_costs.cut(self.m).square
 
         def product(lo: int, hi: int) -> Range:
             if hi - lo <= square:

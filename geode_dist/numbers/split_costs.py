@@ -1,13 +1,14 @@
 """What binary splitting costs, as counts times rates, and the cuts that follow from that."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from geode_dist import rates
 from geode_dist.numbers.costs import multiplication, state_size
 from geode_dist.numbers.index import Index, support, weight
-from geode_dist.numbers.splitting import LEAF_BITS, PLAIN_STEPS, precision, split
+from geode_dist.numbers.splitting import PLAIN_STEPS, precision, split
 from geode_dist.numbers.step import system
 from geode_dist.vector import sizes
 from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_BYTES
@@ -16,6 +17,8 @@ from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_B
 
 TRANSFORM_PRODUCT = 0.33e-9
 """Seconds for one modular product of a transform in one lane: G(10^6 × 4) over its count."""
+ADDED_BIT = 1e-12
+"""Seconds for one bit of one addition in `differences.values`, at degree 130."""
 TRANSFORM_START = 0.3
 """Seconds to import numpy and LLVM, and to compile the transforms: the first small `Ranges`."""
 KERNEL_IMPORT = 0.05
@@ -30,26 +33,32 @@ FLINT_TERM = 9e-9
 """Seconds more for each product of two entries, in 8D."""
 TRACED_ENTRY = 4e-6
 """Seconds to find one entry of the step's matrix: `Splitting(m)` in 6D, over its entries."""
+TABLE_ENTRY = 1.2e-5
+"""Seconds for one entry of one difference in the table: `Leaves` in 6D, over their number."""
 DIVISION = 2.5
 """A long division takes this many products of the quotient and the divisor, at 10^5 bits."""
 GCD = 25
 """A greatest common divisor takes this many products of that size, at 10^5 bits."""
 
-MOST_SQUARES = 32
-"""Twice as many squares save one level of products, and double the chain. Here that is even."""
 WORKSPACE_BYTES = 2**30
 """The most memory that the points of one product may take."""
 
+_FEWEST_SQUARES = 16
+"""Fewer would save little work, and leave workers idle."""
+_LEAF_POINTS = 16, 32, 64
+_SPARE_BITS = 24
+"""A leaf leaves so much of its transform free, for the rounding to bytes and for carries."""
+_SLACK = 1.02
+"""A step is planned this much too long, since a square that overfills its transform costs more."""
 _JOIN_PRODUCTS = 5
 """One coefficient of a result takes one product to scale it, and four for its digits."""
-_SLACK = 1.02
-"""A square is planned this much too long, since one that overfills its transform costs double."""
+_SAMPLES = 16
+"""A long chain is counted by so many of its links."""
 
 
 def _denominator_bits(m: Index) -> float:
     """Return the bits a step in a least denominator: lcm(1, …, L)·2^L·Π q^(L/(q − 1))."""
-    divisors = system(support(m) or (1,)).divisors
-    return math.log2(2 * math.e) + sum(math.log2(q) / (q - 1) for q in divisors)
+    return math.log2(2 * math.e) + sum(math.log2(q) / (q - 1) for q in system(support(m)).divisors)
 
 
 def step_bits(m: Index, steps: float) -> float:
@@ -57,19 +66,6 @@ def step_bits(m: Index, steps: float) -> float:
     n, w = sum(m), weight(m)
     largest = max(n + w, ((max(support(m)) + 1) * n - w) / 2)  # on the diagonal of a step, halved
     return math.log2(math.e * largest / min(steps, n)) + _denominator_bits(m)
-
-
-@lru_cache(maxsize=64)
-def leaf_steps(m: Index) -> int:
-    """Return a little less than the length that `Leaves` will find."""
-    steps = 1.0
-    for _ in range(4):
-        steps = LEAF_BITS / (_SLACK * step_bits(m, steps))
-    return int(steps)
-
-
-def entry_bits(m: Index, steps: int) -> float:
-    return min(steps * LEAF_BITS / leaf_steps(m), precision(m))
 
 
 class Product(NamedTuple):
@@ -114,72 +110,110 @@ class Product(NamedTuple):
         return LANES * points * each
 
 
-def joining(m: Index, lo: int, middle: int, hi: int) -> Product:
-    """Return the product that joins two ranges."""
-    size = state_size(m)
-    shape = 1 if hi > sum(m) else size, size, 1 if lo == 1 else size
-    return Product(*shape, entry_bits(m, hi - middle), entry_bits(m, middle - lo))
+@dataclass(frozen=True)
+class Cut:
+    """How `ranges.py` cuts the steps of m. A leaf fills `points`, and a square 2^levels leaves."""
 
+    m: Index
+    points: int
+    leaf: int
+    """A few steps less than `Leaves` will find."""
+    levels: int
 
-def halves(m: Index, steps: int) -> Product:
-    """Return the last product of a square."""
-    size, bits = state_size(m), steps / 2 * LEAF_BITS / leaf_steps(m)
-    return Product(size, size, size, bits, bits)
+    @property
+    def leaf_bits(self) -> int:
+        return self.points * COEFFICIENT_BITS - _SPARE_BITS
+
+    @property
+    def square(self) -> int:
+        return self.leaf << self.levels
+
+    def entry_bits(self, steps: int) -> float:
+        return min(steps / self.leaf * self.leaf_bits, precision(self.m))
+
+    def joining(self, lo: int, middle: int, hi: int) -> Product:
+        """Return the product that joins two ranges."""
+        size = state_size(self.m)
+        shape = 1 if hi > sum(self.m) else size, size, 1 if lo == 1 else size
+        return Product(*shape, self.entry_bits(hi - middle), self.entry_bits(middle - lo))
+
+    def _level(self, height: int) -> Product:
+        size, bits = state_size(self.m), self.leaf_bits << height
+        return Product(size, size, size, bits, bits)
+
+    @property
+    def _largest(self) -> list[Product]:
+        """The last product of a square, and that with the longest column."""
+        n, square = sum(self.m), min(self.square, sum(self.m) // 2)
+        return [self._level(max(self.levels - 1, 0)), self.joining(1, n - square, n)]
+
+    @property
+    def fits(self) -> bool:
+        return all(product.fits for product in self._largest)
+
+    def square_products(self, steps: int) -> float:
+        """Count the products of a square: two by triangular matrices, and then its levels."""
+        leaves, size = steps / self.leaf, self.leaf + 1
+        columns = state_size(self.m) ** 2 + min(state_size(self.m) ** 2, size)
+        start = columns * size**2 * self.points * LANES
+        heights = range(math.ceil(math.log2(leaves)))
+        return start + sum(leaves / (2 << h) * self._level(h).products for h in heights)
+
+    def square_seconds(self, steps: int) -> float:
+        additions = steps * state_size(self.m) ** 2 * self.leaf_bits
+        return self.square_products(steps) * TRANSFORM_PRODUCT + additions * ADDED_BIT
+
+    @property
+    def _chain_products(self) -> float:
+        n = sum(self.m)
+        ends = range(1 + self.square, n // 2, self.square)
+        sample = ends[:: len(ends) // _SAMPLES + 1]
+        links = sum(self.joining(1, end, end + self.square).products for end in sample)
+        last = self.joining(1, n // 2 + 1, n + 1).products
+        return 2 * links * len(ends) / max(len(sample), 1) + last
+
+    @property
+    def products(self) -> float:
+        """The modular products of all the steps."""
+        return sum(self.m) / self.square * self.square_products(self.square) + self._chain_products
+
+    @property
+    def start(self) -> float:
+        """What each worker spends before its first square."""
+        return TRANSFORM_START + self.leaf * state_size(self.m) ** 2 * TABLE_ENTRY
+
+    @property
+    def seconds(self) -> float:
+        squares = sum(self.m) / self.square * self.square_seconds(self.square)
+        return self.start + squares + self._chain_products * TRANSFORM_PRODUCT
+
+    @property
+    def memory(self) -> float:
+        """The most bytes that one product takes, with the numbers around it.
+
+        A square is there as two levels, and as the file, its contents and the matrix that are read.
+        A column or a row is there before and after, and twice more on its way to or from a file.
+        """
+        n, size = sum(self.m), state_size(self.m)
+        start = Product(self.leaf, self.leaf, size**2, self.leaf_bits, self.leaf_bits)
+        products = [start, *self._largest, self.joining(1, n // 2 + 1, n + 1)]
+        workspace = min(max(product.workspace for product in products), WORKSPACE_BYTES)
+        table = 3 * self.leaf * size**2 * (8 * rates.OBJECT_BYTES + self.leaf_bits)
+        numbers = 5 * size**2 * self.entry_bits(self.square) + 4 * size * self.entry_bits(n // 2)
+        return workspace + (table + numbers) / 8
 
 
 @lru_cache(maxsize=64)
-def square_steps(m: Index) -> int:
-    """Return the length of a square: a leaf's, doubled while that pays and fits."""
-    steps = leaf_steps(m)
-    while sum(m) > MOST_SQUARES * steps:
-        longer = halves(m, 2 * steps), joining(m, 1, sum(m) - 2 * steps, sum(m))
-        if not all(product.fits for product in longer):
-            break
-        steps *= 2
-    return steps
-
-
-def square_products(m: Index, steps: int) -> float:
-    """Count the modular products of a square: its leaves, and each level above them."""
-    length = leaf_steps(m)
-    each = length + 1 + math.log2(sizes.SHORTEST) / 2 + _JOIN_PRODUCTS
-    count = steps / length * state_size(m) ** 2 * LANES * sizes.SHORTEST * each
-    while length < steps:
-        length *= 2
-        count += steps / length * halves(m, length).products
-    return count
-
-
-def products(m: Index) -> float:
-    """Count the modular products of G(m). The chain's links are taken at their mean length."""
-    n, square = sum(m), min(square_steps(m), sum(m) // 2 + 1)
-    ends = range(1 + square, n // 2, square)
-    sample = ends[:: len(ends) // MOST_SQUARES + 1]
-    links = sum(joining(m, 1, end, end + square).products for end in sample)
-    chains = 2 * links * len(ends) / max(len(sample), 1)
-    last = joining(m, 1, n // 2 + 1, n + 1).products
-    return n / square * square_products(m, square) + chains + last
-
-
-def memory(m: Index) -> float:
-    """Return the most bytes that one product takes, with the numbers around it.
-
-    A square is there as two levels, and as the file, its contents and the matrix that are read.
-    The column or the row is there before and after, and twice more on its way to or from a file.
-    """
-    if not any(m) or not worth_compiling(m):
-        return 0
-    n, size, square = sum(m), state_size(m), min(square_steps(m), sum(m) // 2)
-    candidates = halves(m, square), joining(m, 1, n - square, n), joining(m, 1, n // 2 + 1, n + 1)
-    workspace = max(product.workspace for product in candidates if product.fits)
-    table = 3 * leaf_steps(m) * size**2 * (rates.OBJECT_BYTES + LEAF_BITS / 8)
-    numbers = 5 * size**2 * entry_bits(m, square) + 4 * size * entry_bits(m, n // 2)
-    return workspace + table + numbers / 8
-
-
-def by_transforms(m: Index) -> float:
-    """Return the cost of `ranges.py`. For its table, each step of a leaf is in five products."""
-    return TRANSFORM_START + 5 * plain(m, leaf_steps(m)) + products(m) * TRANSFORM_PRODUCT
+def cut(m: Index) -> Cut:
+    """Return the cheapest cut of an index m ≠ 0."""
+    cuts = []
+    for points in _LEAF_POINTS:
+        leaf = 1
+        for _ in range(4):  # it converges fast
+            leaf = int((points * COEFFICIENT_BITS - _SPARE_BITS) / (_SLACK * step_bits(m, leaf)))
+        most = (sum(m) // (_FEWEST_SQUARES * leaf)).bit_length()
+        cuts += [Cut(m, points, leaf, levels) for levels in range(max(most, 1))]
+    return min(cuts, key=lambda one: (not one.fits, one.seconds))
 
 
 def plain(m: Index, steps: int) -> float:
@@ -208,8 +242,8 @@ def by_flint(m: Index, lo: int, hi: int) -> float:
 
 @lru_cache(maxsize=64)
 def _both(m: Index) -> tuple[float, float]:
-    flint = by_flint(m, 1, sum(m) + 1)
-    return flint, by_transforms(m) if flint > TRANSFORM_START else math.inf
+    flint = by_flint(m, 1, sum(m) + 1) if any(m) else 0
+    return flint, cut(m).seconds if flint > TRANSFORM_START else math.inf
 
 
 def worth_compiling(m: Index) -> bool:
@@ -219,4 +253,4 @@ def worth_compiling(m: Index) -> bool:
 
 
 def by_splitting(m: Index) -> float:
-    return step_matrix(m) + min(_both(m)) if any(m) else 0
+    return step_matrix(m) + min(_both(m))

@@ -20,13 +20,9 @@ from gmpy2 import mpz
 from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index, support
 from geode_dist.numbers.step import system
-from geode_dist.vector import sizes
 
 PLAIN_STEPS = 128
 """Ranges this short keep their content: finding it would cost more than it saves."""
-
-LEAF_BITS = sizes.SHORTEST * sizes.COEFFICIENT_BITS - 24
-"""A leaf fills the shortest transform, but for the rounding to bytes and the carries of sums."""
 
 GUARD_BITS = 64
 """G(m) is computed to so many bits past its bound. They are zero unless something went wrong."""

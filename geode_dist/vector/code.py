@@ -1,30 +1,36 @@
 """Writes the loops, addresses and words around traced programs, as LLVM instructions."""
 
 import itertools
+import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from geode_dist.vector import llvm
 from geode_dist.vector.sizes import LANES
-from geode_dist.vector.trace import Program
+from geode_dist.vector.trace import ROUNDER, Program
 
+WORDS = f"<{LANES} x i64>"
+
+_ROUNDER_BITS = int.from_bytes(struct.pack(">d", ROUNDER))
 _PAIRS = (0, 4, 2, 6), (1, 5, 3, 7)
 _HALVES = (0, 1, 4, 5), (2, 3, 6, 7)
 
 
 @dataclass(frozen=True)
 class Word:
-    """A signed integer of 64 bits, or an address."""
+    """A signed integer of 64 bits, or an address. Or one integer in each lane."""
 
     code: "Code"
     name: str
+    kind: str = "i64"
 
     def __str__(self) -> str:
         return self.name
 
     def _with(self, operation: str, other: "Word | int") -> "Word":
-        return self.code.word(f"{operation} i64 {self}, {other}")
+        operand = f"splat (i64 {other})" if isinstance(other, int) and self.kind == WORDS else other
+        return self.code.word(f"{operation} {self.kind} {self}, {operand}", self.kind)
 
     def __add__(self, other: "Word | int") -> "Word":
         return self._with("add", other)
@@ -54,10 +60,9 @@ class Word:
         """Return 1 if the relation holds, such as LLVM's `eq` or `slt`, and else 0."""
         return self.code.word(f"zext i1 {self._with(f'icmp {relation}', other)} to i64")
 
-    @property
-    def top(self) -> "Word":
-        """The sign bit."""
-        return self._with("lshr", 63)
+    def above(self, bits: int) -> "Word":
+        """Shift to the right, as a number without a sign."""
+        return self._with("lshr", bits)
 
 
 Vector = str
@@ -96,17 +101,17 @@ class Code:
         self._lines.append(f"{name} = {instruction}")
         return name
 
-    def word(self, instruction: str) -> Word:
-        return Word(self, self.emit(instruction))
+    def word(self, instruction: str, kind: str = "i64") -> Word:
+        return Word(self, self.emit(instruction), kind)
 
-    def constant(self, value: int) -> Word:
-        return Word(self, str(value))
+    def constant(self, value: int, kind: str = "i64") -> Word:
+        return Word(self, f"splat (i64 {value})" if kind == WORDS else str(value), kind)
 
     def _at(self, address: Word) -> str:
         return f"ptr {self.emit(f'inttoptr i64 {address} to ptr')}, align 1"
 
-    def read(self, address: Word) -> Word:
-        return self.word(f"load i64, {self._at(address)}")
+    def read(self, address: Word, kind: str = "i64") -> Word:
+        return self.word(f"load {kind}, {self._at(address)}", kind)
 
     def record(self, table: Word, number: Word, fields: int) -> list[Word]:
         """Read one row of a table of words."""
@@ -114,7 +119,7 @@ class Code:
         return [self.read(row + 8 * i) for i in range(fields)]
 
     def write(self, address: Word, x: Word) -> None:
-        self._lines.append(f"store i64 {x}, {self._at(address)}")
+        self._lines.append(f"store {x.kind} {x}, {self._at(address)}")
 
     def load(self, address: Word) -> Vector:
         return self.emit(f"load %V, {self._at(address)}")
@@ -127,10 +132,24 @@ class Code:
         pointer = self.emit(f"inttoptr i64 {address} to ptr")
         self._lines.append(f"call void @llvm.prefetch.p0(ptr {pointer}, i32 0, i32 2, i32 1)")
 
-    def broadcast(self, x: Word) -> Vector:
-        double = self.emit(f"sitofp i64 {x} to double")
-        first = self.emit(f"insertelement %V poison, double {double}, i64 0")
-        return self.shuffle(first, first, [0] * LANES)
+    def spread(self, x: Word) -> Word:
+        """Return the word in every lane."""
+        first = self.emit(f"insertelement {WORDS} poison, i64 {x}, i64 0")
+        mask = f"<{LANES} x i32> zeroinitializer"
+        return self.word(f"shufflevector {WORDS} {first}, {WORDS} poison, {mask}", WORDS)
+
+    def doubles(self, x: Word) -> Vector:
+        """Convert lanes below 2^51 in size. Next to ROUNDER, a double's bits count the integers."""
+        shifted = self.emit(f"bitcast {WORDS} {x + _ROUNDER_BITS} to %V")
+        return self.emit(f"fsub %V {shifted}, {llvm.literal(ROUNDER)}")
+
+    def words(self, x: Vector) -> Word:
+        """Undo `doubles`."""
+        shifted = self.emit(f"fadd %V {x}, {llvm.literal(ROUNDER)}")
+        return self.word(f"bitcast %V {shifted} to {WORDS}", WORDS) - _ROUNDER_BITS
+
+    def lanes(self, x: Word) -> list[Word]:
+        return [self.word(f"extractelement {WORDS} {x}, i64 {i}") for i in range(LANES)]
 
     def shuffle(self, x: Vector, y: Vector, lanes: Sequence[int]) -> Vector:
         """Pick lanes of x and y, numbered through both."""
@@ -141,11 +160,6 @@ class Code:
         a, b, c, d = rows
         mixed = [(self.shuffle(a, b, lanes), self.shuffle(c, d, lanes)) for lanes in _PAIRS]
         return [self.shuffle(x, y, lanes) for lanes in _HALVES for x, y in mixed]
-
-    def words(self, x: Vector) -> list[Word]:
-        """Return the lanes, which must be integers."""
-        lanes = (self.emit(f"extractelement %V {x}, i64 {i}") for i in range(LANES))
-        return [self.word(f"fptosi double {lane} to i64") for lane in lanes]
 
     def apply(
         self, program: Program, outputs: Sequence[int], copies: Sequence[Inputs]
@@ -188,10 +202,13 @@ class Code:
         """Write `for i in range(count): state = body(i, state)`, and return the last state."""
         name, outer, self._lines = next(self._names), self._lines, []
         now: list[Any] = [f"%{next(self._names)}" for _ in state]
-        now = [Word(self, y) if isinstance(x, Word) else y for x, y in zip(state, now, strict=True)]
+        now = [
+            Word(self, y, x.kind) if isinstance(x, Word) else y
+            for x, y in zip(state, now, strict=True)
+        ]
         following = body(Word(self, f"%{name}"), now)
         carried = [
-            (str(x), str(first), str(y), "i64" if isinstance(x, Word) else "%V")
+            (str(x), str(first), str(y), x.kind if isinstance(x, Word) else "%V")
             for x, first, y in zip(now, state, following, strict=True)
         ]
         self._lines = [*outer, llvm.loop(name, str(count), "\n".join(self._lines), carried)]

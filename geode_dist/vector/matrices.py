@@ -19,6 +19,7 @@ from geode_dist.vector.sizes import (
     LANES,
     MOST_TERMS,
     POINT_BYTES,
+    SHORTEST,
     transform_sizes,
 )
 
@@ -29,9 +30,9 @@ GROUP_BYTES = LANES * COEFFICIENT_BYTES
 """Every width is a multiple of this."""
 
 _GAP = 6
-"""Zero points before each entry's: three cache lines, so that entries fall into different sets."""
+"""Spare points before each entry's: three cache lines, so that entries fall into different sets."""
 _PREFETCHED = 2000
-"""With more entries, their next points would push the present ones out of the cache."""
+"""With more entries, their next tiles would push the present ones out of the cache."""
 
 
 def width(length: int) -> int:
@@ -53,13 +54,13 @@ def to_integers(matrix: Matrix) -> list[list[mpz]]:
     return [list(map(integer, row)) for row in matrix]
 
 
-def stacked(parts: Sequence[NDArray[np.uint8]]) -> Matrix:
-    """Join arrays of integers along their first axis, whatever their widths."""
-    size = width(max(part.shape[-1] for part in parts))
+def stacked(parts: Sequence[NDArray[np.uint8]], size: int | None = None) -> Matrix:
+    """Join arrays of integers along their first axis, at one width: by default, one that fits."""
+    size = size or width(max(part.shape[-1] for part in parts))
     whole, first = np.empty((sum(map(len, parts)), *parts[0].shape[1:-1], size), np.uint8), 0
     for part in parts:
         place, length = whole[first : first + len(part)], part.shape[-1]
-        place[..., :length], place[..., length:] = part, (part[..., -1:] >> 7) * 255
+        place[..., :length], place[..., length:] = part[..., :size], (part[..., -1:] >> 7) * 255
         first += len(part)
     return whole
 
@@ -108,15 +109,19 @@ class _Factor:
 
     def __init__(self, stack: Matrix) -> None:
         self.stack, self.addresses = stack, _addresses(stack)
-        self.bytes = lengths(stack).max(axis=0)
+        # A long row is cut into equal runs, each of which is one wide sum. Zeros fill the last.
+        self.runs = -(-stack.shape[2] // convolution.WIDE_TERMS)
+        padding = (0, 0), (0, -stack.shape[2] % self.runs)
+        self.bytes = np.pad(lengths(stack).max(axis=0), padding)
+        self._offsets = np.pad(_offsets(stack[0]), padding)
         self.used, self.coefficients = self.bytes > 0, -(-self.bytes // COEFFICIENT_BYTES)
         self.longest = int(self.coefficients.max())
 
     def forward(self, space: Integers, points: int, first: int, count: int) -> Callable[..., None]:
         """Return what transforms `count` coefficients of the matrix at an address."""
-        counts = np.clip(self.coefficients - first, 0, count)
-        jobs = _table(_offsets(self.stack[0]) + first * COEFFICIENT_BYTES, counts, space)[self.used]
-        blocks = 2 if 2 * counts.max() <= points else 1
+        groups = -(-np.clip(self.coefficients - first, 0, count) // LANES)
+        jobs = _table(self._offsets + first * COEFFICIENT_BYTES, groups, space)[self.used]
+        blocks = 2 if 2 * LANES * groups.max() <= points else 1
         period, plan = points // blocks, transform.plan(points, blocks)
         twin = (points - period) * POINT_BYTES
         return convolution.forward().bound(jobs, len(jobs), first > 0, period, twin, *plan)
@@ -138,35 +143,44 @@ def _sizes(short: _Factor, long: _Factor) -> tuple[int, int]:
     return transform_sizes(short.longest, long.longest, int(np.add(*tops).max()) - 1)
 
 
+def _dots(a: _Factor, b: _Factor, space: list[Integers], zero: int) -> Integers:
+    """Return the jobs of `pointwise`: each run that is not zero is added to its entry's sum."""
+    runs_a, runs_b = (x.used.reshape(len(x.used), x.runs, -1).swapaxes(0, 1) for x in (a, b))
+    wanted, (rows, columns, sums) = runs_a @ runs_b.swapaxes(1, 2), space
+    run, i, j = np.nonzero(wanted)
+    k = run * runs_a.shape[2]
+    earlier = np.where(wanted.cumsum(axis=0)[wanted] > 1, sums[i, j], zero)
+    # The factor with fewer rows stays in the cache, while the other goes by two rows at a time.
+    order = np.lexsort((j, i // 2, run) if len(a.used) > len(b.used) else (i, j // 2, run))
+    return _table(rows[i, k], columns[j, k], earlier, sums[i, j])[order]
+
+
 def _multiply(a: _Factor, b: _Factor, used: NDArray[np.bool_], result: Matrix) -> None:
     """Fill in the `used` entries. The long factor goes in blocks, whose products are added up."""
     short, long = sorted((a, b), key=lambda factor: factor.longest)
     points, block = _sizes(short, long)
 
+    # The points of a zero, of each entry of a, b and the result, and room for one more point.
     gap, pitch = _GAP * POINT_BYTES, (_GAP + points) * POINT_BYTES
-    zero = np.flatnonzero(~np.concatenate([a.used.flat, b.used.flat]))
-    memory = scratch.take("points", (a.used.size + b.used.size + used.size + 1) * pitch)
+    memory = scratch.take("points", (a.used.size + b.used.size + used.size + 2) * pitch)
     memory = memory.reshape(-1, pitch)
-    memory[:, :gap] = memory[zero] = 0
-    entries = np.array(_addresses(memory[:-1, gap:]))
-    rows, columns, sums = np.split(entries, [a.used.size, -used.size])
-    space = {a: rows.reshape(a.used.shape), b: columns.reshape(b.used.shape)}
+    memory[np.flatnonzero(~np.concatenate([[False], a.used.flat, b.used.flat]))] = 0
+    zero, *entries = _addresses(memory[:-1, gap:])
+    parts = np.split(np.array(entries), [a.used.size, -used.size])
+    space = [x.reshape(shape.shape) for x, shape in zip(parts, (a.used, b.used, used), strict=True)]
 
-    # The factor with fewer rows stays in the cache, while the other goes by two rows at a time.
-    i, j = np.nonzero(used)
-    order = np.lexsort((j, i // 2) if len(a.used) > len(b.used) else (i, j // 2))
-    sums = sums.reshape(used.shape)
-    dots = _table(space[a][:, :1], space[b][:, 0], sums)[used][order]
-    joins = _table(sums, _offsets(result[0]))[used]
-    ahead = -(-len(entries) // len(dots)) if len(entries) <= _PREFETCHED else 0
-    pointwise = convolution.pointwise(a.used.shape[1])
-    multiply = pointwise.bound(dots, len(dots), points, pitch, memory[0, gap:], ahead)
+    dots, joins = _dots(a, b, space, zero), _table(space[2], _offsets(result[0]))[used]
+    few = len(entries) <= _PREFETCHED
+    tiles, ahead = (1, -(-len(entries) // len(dots))) if few else (SHORTEST // convolution.TILE, 0)
+    pointwise = convolution.pointwise(a.used.shape[1] // a.runs, a.runs > 1)
+    sweeps = points // (tiles * convolution.TILE)
+    multiply = pointwise.bound(dots, len(dots), pitch, sweeps, tiles, entries[0], ahead)
     scales, plan = convolution.scales(points), transform.plan(points)
     backward = convolution.backward().bound(joins, len(joins), points, scales, *plan)
 
-    take_short, written = short.forward(space[short], points, 0, short.longest), 0
+    take_short, written = short.forward(space[short is b], points, 0, short.longest), 0
     for first in range(0, long.longest, block):
-        take_long, start = long.forward(space[long], points, first, block), first // LANES
+        take_long, start = long.forward(space[long is b], points, first, block), first // LANES
         groups = min(points // LANES + 1, result.shape[-1] // GROUP_BYTES - start)
         kept, written = max(written - start, 0), start + groups
         for k, target in enumerate(_addresses(result)):

@@ -34,14 +34,9 @@ FORWARD, BACKWARD = 9 * 2 ** (BITS - 2), 13 * 2 ** (BITS - 4)
 
 _CACHED_POINTS = 512
 """A block this short stays in the first-level cache for all its passes."""
-_COPIES = 2
-"""Independent butterflies in one pass of a loop."""
 
 _KINDS = (1, False), (2, False), (2, True)
-"""A pass takes one level or two. Next to the single points, its copies are in different blocks."""
-
-_Place = tuple[list[Vector], Word]
-"""The roots of a block, and the address of a point in its first part."""
+"""A pass takes one level or two, and may be the one next to the single points."""
 
 
 def lanes(values: list[int]) -> NDArray[np.float64]:
@@ -117,43 +112,28 @@ def transform(code: Code, data: Word, planned: Sequence[Word], forward: bool) ->
     """Write a transform of `data`. The function takes a `plan` as arguments."""
     table, passes, count = planned
 
-    def butterfly(levels: int, last: bool, places: list[_Place], stride: Word) -> None:
-        addresses = [[first + stride * i for i in range(1 << levels)] for _, first in places]
-        inputs: list[Inputs] = [
-            [*moduli(), *points, *twiddles]
-            for points, (twiddles, _) in zip(addresses, places, strict=True)
-        ]
-        results = code.apply(*butterflies(levels, last, forward), inputs)
-        for points, values in zip(addresses, results, strict=True):
-            for address, value in zip(points, values, strict=True):
-                code.store(address, value)
+    def one_block(levels: int, last: bool, first: Word, size: Word, i: Word) -> None:
+        block, quarter = first + i, code.constant(1) if last else size >> levels
+        numbers = ((block << level) + k for level in range(levels) for k in range(1 << level))
+        twiddles = [code.load(table + number * POINT_BYTES) for number in numbers]
+        start = data + block * (1 << levels) * quarter * POINT_BYTES
 
-    def twiddles(block: Word, levels: int) -> list[Vector]:
-        numbers = ((block << level) + i for level in range(levels) for i in range(1 << level))
-        return [code.load(table + number * POINT_BYTES) for number in numbers]
+        def one(j: Word) -> None:
+            places = [start + (quarter * k + j) * POINT_BYTES for k in range(1 << levels)]
+            inputs: Inputs = [*moduli(), *places, *twiddles]
+            (points,) = code.apply(*butterflies(levels, last, forward), [inputs])
+            for place, point in zip(places, points, strict=True):
+                code.store(place, point)
 
-    def one_block(levels: int, first: Word, size: Word, i: Word) -> None:
-        w, start = twiddles(first + i, levels), data + (first + i) * size * POINT_BYTES
-        stride = (size >> levels) * POINT_BYTES
-
-        def some_points(j: Word) -> None:
-            places = [(w, start + (j * _COPIES + k) * POINT_BYTES) for k in range(_COPIES)]
-            butterfly(levels, False, places, stride)
-
-        code.loop(size >> levels + _COPIES.bit_length() - 1, some_points)
-
-    def some_blocks(levels: int, first: Word, i: Word) -> None:
-        blocks = [first + i * _COPIES + k for k in range(_COPIES)]
-        places = [(twiddles(b, levels), data + b * (POINT_BYTES << levels)) for b in blocks]
-        butterfly(levels, True, places, code.constant(POINT_BYTES))
+        if last:
+            one(code.constant(0))
+        else:
+            code.loop(quarter, one)
 
     def one_pass(i: Word) -> None:
         kind, first, blocks, size = code.record(passes, i if forward else count - i - 1, 4)
         for number, (levels, last) in enumerate(_KINDS):
             chosen = blocks * kind.test("eq", number)
-            if last:
-                code.loop(chosen >> _COPIES.bit_length() - 1, partial(some_blocks, levels, first))
-            else:
-                code.loop(chosen, partial(one_block, levels, first, size))
+            code.loop(chosen, partial(one_block, levels, last, first, size))
 
     code.loop(count, one_pass)

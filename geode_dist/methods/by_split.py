@@ -192,7 +192,10 @@ class BySplit(Method):
         """See that a tree's root is stored, and nothing below it. In doubt, go through it all."""
         needed = {(root.lo, root.hi) for root in levels[0]}
         for node in (node for node in chain(*levels) if (node.lo, node.hi) in needed):
-            if run.doubting or any(block.load() is None for block in node.blocks):
+            lacking = [block for block in node.blocks if block.load() is None]
+            for block in lacking:  # `fill` would take a damaged one for done
+                self.job.files.remove(block.name)
+            if lacking or run.doubting:
                 needed.update(pairwise(node.ends))
 
         below: list[Block] = []

@@ -24,10 +24,10 @@ from geode_dist.vector.matrices import Matrix
 
 
 class Leaves:
-    """The longest leaves whose entries have about `bits` bits at most."""
+    """Leaves of `length` steps, or of fewer if that keeps their entries to about `bits` bits."""
 
-    def __init__(self, steps: Splitting, bits: int) -> None:
-        self.length = length = _length(steps, bits)
+    def __init__(self, steps: Splitting, length: int, bits: int) -> None:
+        self.length = length = _fitting(steps, length, bits)
         self._centre = steps.end // 2
         # The products from c, …, c + L on all meet at the step c + L.
         around = [steps.matrix(self._centre + i) for i in range(2 * length)]
@@ -62,12 +62,9 @@ def _entries(matrix: fmpz_mat) -> list[mpz]:
     return [mpz(int(x)) for x in matrix.entries()]
 
 
-def _length(steps: Splitting, bits: int) -> int:
-    """Return the most steps that fit, judged by the first and the last ones."""
-    first, last, length = steps.matrix(1), steps.matrix(steps.end), 1
-    while True:
-        first, last = steps.matrix(1 + length) * first, last * steps.matrix(steps.end - length)
-        sample = _entries(first) + _entries(last)
-        if (max(map(abs, sample)) // gmpy2.gcd(steps.divisor(length + 1), *sample)) >> bits:
-            return length
-        length += 1
+def _fitting(steps: Splitting, length: int, bits: int) -> int:
+    """Return the length, or less if the first leaf or the last would have more bits."""
+    ends = steps.plain(1, 1 + length), steps.plain(steps.end - length, steps.end)
+    sample = [x for end in ends for x in _entries(end)]
+    longest = (max(map(abs, sample)) // gmpy2.gcd(steps.divisor(length), *sample)).bit_length()
+    return length if longest <= bits else max(length * bits // int(longest), 1)

@@ -47,7 +47,8 @@ class Ranges:
 
     @cached_property
     def _leaves(self) -> Leaves:
-        return Leaves(self._steps, split_costs.cut(self.m).leaf_bits)
+        cut = split_costs.cut(self.m)
+        return Leaves(self._steps, cut.leaf, cut.leaf_bits)
 
     def product(self, lo: int, hi: int) -> Range:
         """Return the range lo ≤ r < hi: a column if it is the first, and a row if the last."""

@@ -48,8 +48,8 @@ _FEWEST_SQUARES = 16
 _LEAF_POINTS = 16, 32, 64
 _SPARE_BITS = 24
 """A leaf leaves so much of its transform free, for the rounding to bytes and for carries."""
-_SLACK = 1.02
-"""A step is planned this much too long, since a square that overfills its transform costs more."""
+_SLACK = 1.01
+"""A step is planned this much too long, since leaves that are too long have to be cut short."""
 _JOIN_PRODUCTS = 5
 """One coefficient of a result takes one product to scale it, and four for its digits."""
 _SAMPLES = 16
@@ -117,7 +117,6 @@ class Cut:
     m: Index
     points: int
     leaf: int
-    """A few steps less than `Leaves` will find."""
     levels: int
 
     @property
@@ -180,7 +179,8 @@ class Cut:
     @property
     def start(self) -> float:
         """What each worker spends before its first square."""
-        return TRANSFORM_START + self.leaf * state_size(self.m) ** 2 * TABLE_ENTRY
+        table = self.leaf * (state_size(self.m) ** 2 + self.leaf)  # and the matrix of strides
+        return TRANSFORM_START + table * TABLE_ENTRY
 
     @property
     def seconds(self) -> float:
@@ -210,7 +210,8 @@ def cut(m: Index) -> Cut:
     for points in _LEAF_POINTS:
         leaf = 1
         for _ in range(4):  # it converges fast
-            leaf = int((points * COEFFICIENT_BITS - _SPARE_BITS) / (_SLACK * step_bits(m, leaf)))
+            fitting = (points * COEFFICIENT_BITS - _SPARE_BITS) / (_SLACK * step_bits(m, leaf))
+            leaf = min(int(fitting), sum(m))
         most = (sum(m) // (_FEWEST_SQUARES * leaf)).bit_length()
         cuts += [Cut(m, points, leaf, levels) for levels in range(max(most, 1))]
     return min(cuts, key=lambda one: (not one.fits, one.seconds))

@@ -15,6 +15,16 @@ def host() -> tuple[str, str]:
     return binding.get_host_cpu_name(), features
 
 
+def _lacks(feature: str) -> bool:
+    """Tell whether this is an x86 without the feature. Some virtual machines hide it."""
+    x86 = binding.get_process_triple().startswith("x86")
+    return x86 and f"+{feature}" not in host()[1].split(",")
+
+
 def has_fma() -> bool:
-    """Tell whether a·b + c is one instruction. Old x86 lacks it, and some hosts hide it."""
-    return not binding.get_process_triple().startswith("x86") or "+fma" in host()[1].split(",")
+    return not _lacks("fma")
+
+
+def lanes() -> int:
+    """Return the lanes that hide the latency of a product, and spill few registers."""
+    return 4 if _lacks("avx") else 8 if _lacks("avx512f") else 16

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from geode_dist.vector import llvm
+from geode_dist.vector import cpu, llvm
 from geode_dist.vector.trace import MINUS_P, ONE_OVER_P, Fma, Program, Value
 
 Integers = NDArray[np.int64]
 
 WIDTH = 16
-"""Lanes in a block. Several hardware vectors at once hide the latency of a product."""
+"""The most lanes in a block."""
 
 MAX_STEPS = 2**31
 
@@ -68,14 +68,14 @@ class Iteration:
         self._constants: dict[int, float] = {}
         self._steps_run = 0
         if len(program.operations) > _ALWAYS_INLINE:
-            self._interpreted = self._compile(self._tabulate())
+            self._interpreted = self._compile(self._tabulate(), WIDTH)
 
     @cached_property
     def _inlined(self) -> llvm.Function:
-        return self._compile(self._inline())
+        return self._compile(self._inline(), cpu.lanes())
 
     def _function(self, steps: int) -> llvm.Function:
-        """Return the code for so many more steps of one block."""
+        """Return the code for so many more steps of WIDTH lanes."""
         self._steps_run += steps
         length, worn = len(self._program.operations), self._steps_run > _STEPS_WORTH_COMPILING
         return (
@@ -84,14 +84,14 @@ class Iteration:
             else self._interpreted
         )
 
-    def _compile(self, body: str) -> llvm.Function:
+    def _compile(self, body: str, width: int) -> llvm.Function:
         block = f"""
             %offset = mul i64 %block, {self._slots}
             %base = getelementptr %V, ptr %memory, i64 %offset
             {llvm.load("count", "i64", "%counts", "%block")}
             {body}
         """
-        return llvm.Function(_ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", WIDTH)
+        return llvm.Function(_ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", width)
 
     def _inline(self) -> str:
         """Return the steps as straight-line code, with the state in the CPU's registers."""
@@ -159,12 +159,13 @@ class Iteration:
         assert all(np.abs(x).max() <= bound for x, bound in zip(inputs, self._bounds, strict=True))
         # Lanes of similar length share a block. The last lane is repeated to fill the last block.
         order = np.argsort(steps, kind="stable")
-        blocks = np.pad(order, (0, -len(order) % WIDTH), mode="edge").reshape(-1, WIDTH)
-        result, run = np.empty_like(primes), self._function(int(steps[blocks[:, -1]].sum())).call
-        group = max(1, _GROUP_BYTES // (8 * WIDTH * self._slots))
+        function = self._function(int(steps[order[::-WIDTH]].sum()))
+        result, run, width = np.empty_like(primes), function.call, function.width
+        blocks = np.pad(order, (0, -len(order) % width), mode="edge").reshape(-1, width)
+        group = max(1, _GROUP_BYTES // (8 * width * self._slots))
         for first in range(0, len(blocks), group):
             lanes = blocks[first : first + group]
-            memory = aligned(len(lanes), self._slots, WIDTH)
+            memory = aligned(len(lanes), self._slots, width)
             memory[:, MINUS_P], memory[:, ONE_OVER_P] = -primes[lanes], 1 / primes[lanes]
             for i, x in enumerate([1, *inputs], self._counter):
                 memory[:, i] = x if isinstance(x, int) else x[lanes]

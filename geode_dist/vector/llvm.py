@@ -28,6 +28,7 @@ class Function:
     """
 
     def __init__(self, arguments: dict[str, str], body: str, width: int) -> None:
+        self.width = width
         signature = ", ".join(f"{kind} %{name}" for name, kind in arguments.items())
         source = (
             "declare %V @FMA(%V, %V, %V)\n"

@@ -67,7 +67,10 @@ def stacked(parts: Sequence[NDArray[np.uint8]], size: int | None = None) -> Matr
 
 def _offsets(array: NDArray[np.generic]) -> Integers:
     """Return where each entry starts, in bytes from the first."""
-    return np.tensordot(array.strides[:-1], np.indices(array.shape[:-1], np.int64), 1)
+    offsets = np.zeros((), np.int64)
+    for count, stride in zip(array.shape[:-1], array.strides, strict=False):
+        offsets = np.add.outer(offsets, np.arange(count) * stride)
+    return offsets
 
 
 def lengths(matrix: Matrix) -> Integers:
@@ -165,8 +168,9 @@ def _multiply(a: _Factor, b: _Factor, used: NDArray[np.bool_], result: Matrix) -
     memory = scratch.take("points", (a.used.size + b.used.size + used.size + 2) * pitch)
     memory = memory.reshape(-1, pitch)
     memory[np.flatnonzero(~np.concatenate([[False], a.used.flat, b.used.flat]))] = 0
-    zero, *entries = _addresses(memory[:-1, gap:])
-    parts = np.split(np.array(entries), [a.used.size, -used.size])
+    places = memory.ctypes.data + gap + _offsets(memory[:-1])
+    zero, entries = int(places[0]), places[1:]
+    parts = np.split(entries, [a.used.size, -used.size])
     space = [x.reshape(shape.shape) for x, shape in zip(parts, (a.used, b.used, used), strict=True)]
 
     dots, joins = _dots(a, b, space, zero), _table(space[2], _offsets(result[0]))[used]
@@ -174,7 +178,7 @@ def _multiply(a: _Factor, b: _Factor, used: NDArray[np.bool_], result: Matrix) -
     tiles, ahead = (1, -(-len(entries) // len(dots))) if few else (SHORTEST // convolution.TILE, 0)
     pointwise = convolution.pointwise(a.used.shape[1] // a.runs, a.runs > 1)
     sweeps = points // (tiles * convolution.TILE)
-    multiply = pointwise.bound(dots, len(dots), pitch, sweeps, tiles, entries[0], ahead)
+    multiply = pointwise.bound(dots, len(dots), pitch, sweeps, tiles, zero + pitch, ahead)
     scales, plan = convolution.scales(points), transform.plan(points)
     backward = convolution.backward().bound(joins, len(joins), points, scales, *plan)
 

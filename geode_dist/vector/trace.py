@@ -13,8 +13,8 @@ of these conditions would fail, so no program that it emits can lose a bit.
 
 Without a fused multiply-add, each operation rounds its product too, which these bounds allow for.
 The factors of a·b − q·p are then cut at 2^26 (after Dekker, 1971), so that each partial product is
-exact. They are added from the highest down: a partial sum is a multiple of its last term's unit,
-and as small as the terms still to come, so it is exact as well.
+exact. They are added in three groups, of multiples of 2^52, 2^26 and 1. No group reaches 2^53 times
+its unit, and the first two cancel but for the third, so each sum is exact as well.
 """
 
 from collections.abc import Sequence
@@ -98,10 +98,10 @@ class Program:
             return self.add(self.fma(q, MINUS_P, h), self.fma(a, b, h, -1))
         if b is not None:
             return self._cancelling(None, (a, b), (q, MINUS_P))
-        if self.fused or self.bits <= _HALF_BITS:
-            return self._cancelling(a, (q, MINUS_P))
-        high, low = self._halves(MINUS_P)  # q is as short as a half
-        return self.fma(q, low, self.fma(q, high, a))
+        if self.fused:
+            return self.fma(q, MINUS_P, a)
+        short, long = (q, MINUS_P) if self.bits > _HALF_BITS else (MINUS_P, q)
+        return self._sum(a, [(short, half) for half in self._halves(long)])
 
     def remainder_bound(self, bound: int) -> int:
         return self.residue_bound // 2 + (3 * bound >> 53) + (bound >> 100) + 1
@@ -114,7 +114,7 @@ class Program:
         """
         high_bound = (sum(x.bound * y.bound for x, y in pairs) >> shift) + 2 * len(pairs)
         low_bound = sum((1 << shift - 1) + (x.bound * y.bound >> 53) + 1 for x, y in pairs)
-        assert high_bound < 2**51 and low_bound <= EXACT // 2
+        assert shift >= _HALF_BITS and high_bound < 2**51 and low_bound <= EXACT // 2
         total, low = self.constant(ROUNDER << shift), None
         for x, y in pairs:
             a, b = x.unscaled(signed=False).register, y.unscaled(signed=False).register
@@ -127,11 +127,15 @@ class Program:
 
     def _cancelling(self, total: int | None, *pairs: tuple[int, int]) -> int:
         """Return total + Σ a·b, where that is known to be small."""
-        terms = list(pairs)
-        if not self.fused:
-            halves = [(self._halves(a), self._halves(b)) for a, b in pairs]
-            terms = [(a[i], b[j]) for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)) for a, b in halves]
-        for a, b in terms:
+        if self.fused:
+            return self._sum(total, pairs)
+        halves = [(self._halves(a), self._halves(b)) for a, b in pairs]
+        high = self._sum(total, [(a[0], b[0]) for a, b in halves])
+        middle = self._sum(None, [(a[i], b[1 - i]) for a, b in halves for i in (0, 1)])
+        return self.add(self.add(high, middle), self._sum(None, [(a[1], b[1]) for a, b in halves]))
+
+    def _sum(self, total: int | None, pairs: Sequence[tuple[int, int]]) -> int:
+        for a, b in pairs:
             total = self.fma(a, b, total)
         assert total is not None
         return total

@@ -1,15 +1,19 @@
 """The floating-point arithmetic at its bounds, against Python's integers."""
 
+import itertools
+import platform
 import random
 from fractions import Fraction
 
 import gmpy2
 import numpy as np
 import pytest
+from llvmlite import binding
 
 from geode_dist.numbers import kernel
 from geode_dist.numbers.index import MAX_SUM
 from geode_dist.numbers.step import system
+from geode_dist.vector import convolution, cpu, transform
 from geode_dist.vector.iterate import MAX_STEPS, Iteration
 from geode_dist.vector.trace import Program
 
@@ -23,18 +27,50 @@ def extreme(draw, bound):
 
 
 def emulate(program, p, inputs):
-    """Run a program as IEEE 754 defines it, on any CPU: each operation exact, then rounded once."""
+    """Run a program as IEEE 754 defines it, on any CPU: each operation exact, and then rounded."""
     registers = dict(enumerate([-p, 1 / p, *inputs]))
     registers |= {register: value for value, register in program.constants.items()}
     for (a, b, c, sign), out in program.operations.items():
         x, y, z = (Fraction(registers[i]) for i in (a, b, c))
-        registers[out] = float(x * y + sign * z)
+        registers[out] = float((x * y if program.fused else Fraction(float(x * y))) + sign * z)
     return registers
+
+
+@pytest.fixture(params=[True, False], ids=["fused", "unfused"])
+def either(request, monkeypatch):
+    monkeypatch.setattr(cpu, "has_fma", lambda: request.param)
+
+
+@pytest.mark.parametrize("bits", [2, 7, 25, 26, 27, 28, 49, 50])
+def test_a_product_is_exact_at_the_bounds(either, bits):
+    draw = random.Random(bits)
+    for size in range(bits - 2, min(54, 50 + bits), 3):
+        program, bounds = Program(bits), [2**size, 2 ** min(49 + bits - size, 53)]
+        x, y = map(program.input, bounds)
+        results = [program.lift(x * y), y.reduced()]
+        for p in ([3] if bits == 2 else edge_primes(bits)) * 10:
+            a, b = (extreme(draw, bound) for bound in bounds)
+            registers = emulate(program, p, [a, b])
+            for result, expected in zip(results, (a * b, b), strict=True):
+                assert abs(registers[result.register]) <= result.bound
+                assert (Fraction(registers[result.register]) - expected) % p == 0
+
+
+def test_a_wide_sum_is_exact_at_the_bounds(either):
+    draw, (program, (output,)) = random.Random(0), convolution.dot(convolution.WIDE_TERMS, True)
+    for p, sign in itertools.product(transform.PRIMES, [1, -1] * 6):
+        xs = [extreme(draw, transform.REDUCED) for _ in range(convolution.WIDE_TERMS)]
+        earlier, pairs = sign * transform.BACKWARD, [(x, sign * x) for x in xs]
+        total = emulate(program, p, [2**transform.BITS - p, earlier, *itertools.chain(*pairs)])[
+            output
+        ]
+        assert abs(total) <= transform.BACKWARD
+        assert (Fraction(total) - earlier - sum(x * y for x, y in pairs)) % p == 0
 
 
 @pytest.mark.parametrize("bits", [7, 31, 49, 50])
 @pytest.mark.parametrize("positions", [(1, 2, 3, 4), (1, 2, 3, 4, 5), (2, 33, 64)])
-def test_a_step_is_exact_at_the_bounds(bits, positions):
+def test_a_step_is_exact_at_the_bounds(either, bits, positions):
     recurrence, program, draw = system(positions), Program(bits), random.Random(bits)
     size, count = recurrence.size, len(positions)
 
@@ -46,7 +82,7 @@ def test_a_step_is_exact_at_the_bounds(bits, positions):
     bounds = [MAX_STEPS, *[2**bits] * size, *[2 * MAX_SUM] * count]
     bounds += [2**bits] * len(recurrence.divisors)
     outputs = [program.output(y) for y in step(*map(program.input, bounds))]
-    for p in edge_primes(bits) * 4:
+    for p in edge_primes(bits) * 2:
         inputs = [extreme(draw, bound) for bound in bounds]
         registers = emulate(program, p, inputs)
         for register, expected in zip(outputs, step(*inputs), strict=True):
@@ -72,7 +108,21 @@ def test_compiled_code_at_the_bounds(bits):
 
 
 def test_a_cpu_without_special_instructions_gives_the_same(request):
-    arguments = [(30, 20, 10, 40)], edge_primes(50)
-    tuned = kernel.residues(*arguments)
+    """The second index is run from a table."""
+    indices, primes = [(30, 20, 10, 40), tuple(range(1, 10))], edge_primes(50)
+    tuned = [kernel.residues([m], primes).tolist() for m in indices]
     request.getfixturevalue("plain_cpu")
-    assert (kernel.residues(*arguments) == tuned).all()
+    assert [kernel.residues([m], primes).tolist() for m in indices] == tuned
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="others all have FMA")
+def test_a_cpu_without_fma_calls_no_library(plain_cpu, monkeypatch):
+    modules, create = [], binding.create_mcjit_compiler
+
+    def spy(module, machine):
+        modules.append(machine.emit_assembly(binding.parse_assembly(str(module))))
+        return create(module, machine)
+
+    monkeypatch.setattr(binding, "create_mcjit_compiler", spy)
+    kernel.residues([(3, 2, 1)], edge_primes(50))
+    assert modules and not any("fma" in assembly or "call" in assembly for assembly in modules)

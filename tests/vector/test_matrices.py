@@ -1,0 +1,125 @@
+"""Products by transforms, and values by differences, against GMP."""
+
+import math
+import random
+
+import gmpy2
+import numpy as np
+import pytest
+from gmpy2 import mpz
+
+from geode_dist.vector import differences, matrices, transform
+from geode_dist.vector.sizes import COEFFICIENT_BITS, MOST_TERMS
+
+
+def entry(draw, bits):
+    bits = draw.choice([bits, bits, draw.randint(0, bits)])
+    noise = draw.getrandbits(bits + 1)
+    return mpz(draw.choice([0, -1, 2**bits - 1, -(2**bits), noise, noise, -noise, -noise]))
+
+
+def matrix(draw, rows, columns, bits):
+    return [[entry(draw, bits) for _ in range(columns)] for _ in range(rows)]
+
+
+def by_gmp(a, b):
+    return [[sum(map(gmpy2.mul, row, column)) for column in zip(*b, strict=True)] for row in a]
+
+
+def product(a, b, **options):
+    a, b = map(matrices.from_integers, (a, b))
+    return matrices.to_integers(matrices.product(a, b, **options))
+
+
+def test_the_primes_and_their_roots():
+    for p, roots in zip(transform.PRIMES, transform.roots(64).T.astype(int).tolist(), strict=True):
+        assert gmpy2.is_prime(p) and p.bit_length() == transform.BITS
+        assert all(abs(w) <= transform.REDUCED for w in roots)
+        assert all((roots[i] ** 2 - (-1) ** i * roots[i // 2]) % p == 0 for i in range(32))
+
+
+def random_products(seeds):
+    for draw in map(random.Random, seeds):
+        rows, terms, columns = draw.randint(1, 3), draw.choice([1, 8, 17]), draw.randint(1, 3)
+        left, right = (int(2 ** draw.uniform(0, 17)) for _ in "ab")
+        a, b = matrix(draw, rows, terms, left), matrix(draw, terms, columns, right)
+        expected, limit = by_gmp(a, b), draw.randint(1, (left + right) // 8 + 1)
+        assert product(a, b) == expected
+        assert not (
+            (np.array(product(a, b, limit=limit), object) - np.array(expected, object)) % 256**limit
+        ).any()
+
+
+def test_entries_of_every_size_and_sign():
+    random_products(range(150))
+
+
+def test_without_fma(plain_cpu):
+    random_products(range(25))
+    test_coefficients_at_the_bound(8, 100, -1)
+
+
+@pytest.mark.parametrize("points", [16, 32, 1024])
+def test_either_side_of_a_full_transform(points):
+    for spare in range(-2, 3):
+        for x in (2 ** (COEFFICIENT_BITS * points // 2 + spare - 1) + k for k in (-1, 0)):
+            a = [[mpz(x)] * 8, [mpz(-x)] * 8]
+            assert product(a, list(zip(*a, strict=True))) == by_gmp(a, list(zip(*a, strict=True)))
+
+
+def largest(count, sign):
+    """Return the integer whose coefficients are all as far from zero as they can be."""
+    half = mpz(2) ** (COEFFICIENT_BITS - 1)
+    return sign * (half - 1) * ((1 << COEFFICIENT_BITS * count) // (2 * half - 1))
+
+
+@pytest.mark.parametrize(("terms", "count", "sign"), [(15, 64, 1), (8, MOST_TERMS // 8, -1)])
+def test_coefficients_at_the_bound(terms, count, sign):
+    x, y = largest(count, 1), largest(count, sign)
+    assert product([[x] * terms], [[y]] * terms) == [[terms * x * y]]
+
+
+def test_a_product_past_the_bound_is_refused():
+    x = largest(MOST_TERMS // 8 + 1, 1)
+    with pytest.raises(AssertionError, match="primes"):
+        product([[x] * 8], [[x]] * 8)
+
+
+def test_many_entries_and_runs_of_zeros():
+    draw = random.Random(0)
+    a = [[entry(draw, 900) * (j >= i) for j in range(40)] for i in range(40)]
+    b = matrix(draw, 40, 20, 2000)
+    assert product(a, b) == by_gmp(a, b)
+
+
+@pytest.mark.parametrize(("left", "right"), [(3, 3), (3, 1), (1, 3)])
+@pytest.mark.parametrize("bits", [(500, 500), (300, 20_000), (20_000, 300)])
+def test_stacks(left, right, bits):
+    draw = random.Random(0)
+    a, b = (
+        [matrix(draw, 8, 8, size) for _ in range(count)]
+        for count, size in zip((left, right), bits, strict=True)
+    )
+    stacks = (matrices.stacked([matrices.from_integers(x)[None] for x in side]) for side in (a, b))
+    found = matrices.product(*stacks, into="test")
+    assert list(map(matrices.to_integers, found)) == [
+        by_gmp(a[i % left], b[i % right]) for i in range(3)
+    ]
+
+
+def test_lengths():
+    xs = [0, 1, -1, *(s * 2**e + d for e in range(6, 720, 1) for s in (1, -1) for d in (-1, 0))]
+    expected = [max(x, ~x).bit_length() // 8 + 1 if x else 0 for x in xs]
+    assert matrices.lengths(matrices.from_integers([xs])).tolist() == [expected]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_values_from_differences(seed):
+    draw = random.Random(seed)
+    size, columns, count = draw.randint(1, 40), draw.randint(1, 9), draw.randint(1, 60)
+    table = matrix(draw, size, columns, draw.randint(1, 1500))
+    if seed < 3:  # every limb is full, so every carry is as large as it gets
+        table = [[mpz(-1)] * columns] * size
+    basis = [[math.comb(t, j) for j in range(size)] for t in range(count)]
+    found = differences.values(matrices.from_integers(table), count, "test")
+    assert matrices.to_integers(found) == by_gmp(basis, table)

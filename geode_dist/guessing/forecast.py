@@ -1,7 +1,7 @@
 """How large a recurrence is likely to be, and what the system costs. Only estimates use this.
 
-The system's size s is the order. With k positions in use, the degree is near (k − 1)·s times the
-growth of N + W in one step: 36, 210, 800 and 2565 for the diagonals in 3D to 6D.
+The system's size s is the order. Each of its divisors along one step enters each of the s rows, and
+most of them stay in the degree.
 """
 
 import math
@@ -9,13 +9,15 @@ from dataclasses import dataclass
 
 from geode_dist import rates
 from geode_dist.numbers import costs
-from geode_dist.numbers.index import Index, Line, support, weight
+from geode_dist.numbers.index import Index, Line, support
 from geode_dist.numbers.primes import PRIME_BITS, primes_needed
 from geode_dist.numbers.system import system
 
 WORD_BYTES = 8
 
 # Measured on the diagonals in 3D to 6D, and on the four axes in 4D.
+DEGREE_SHARE = 0.87
+"""The degree of a recurrence, over its order times the divisors along one step."""
 BITS_PER_DEGREE = 0.72
 """The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
 MEAN_LENGTH = 0.7
@@ -72,7 +74,7 @@ class Size:
 
     @property
     def primes(self) -> int:
-        """With one for the lift's margin, and the last round half used."""
+        """With one for the lift's margin, and one sixteenth for its last round."""
         return math.ceil((primes_needed(self.bits) + 1) * 17 / 16)
 
     @property
@@ -91,8 +93,12 @@ class Size:
 
 def size(line: Line, variables: int = 1) -> Size:
     positions = support(line.at(1))
-    order, growth = system(positions).size, sum(line.step) + weight(line.step)
-    return Size(order, max(1, len(positions) - 1) * order * growth, variables)
+    order = system(positions).size
+    return Size(
+        order,
+        math.ceil(DEGREE_SHARE * order * system(positions).divisors_along(line.step)),
+        variables,
+    )
 
 
 def _step_products(positions: Index) -> int:

@@ -85,4 +85,4 @@ def rounds(least: Callable[[], int]) -> Iterator[range]:
     """Yield the numbers of the primes to add before each try at the lift."""
     done = 0
     while True:
-        yield range(done, done := done + max(least(), done // 8))
+        yield range(done, done := done + max(least(), done // 16))

@@ -89,6 +89,10 @@ class System:
         slopes = {i: sum(max(i, j) * x for j, x in m.items()) for i in self.positions}
         return {"N": n, "N+1": n + 1} | {(i, e): x + e for e in depth for i, x in slopes.items()}
 
+    def divisors_along(self, step: Index) -> int:
+        """Count the distinct divisors that one step passes: how far it raises the slopes."""
+        return sum(s * max(i, j) for i in self.positions for j, s in enumerate(step, 1))
+
     def at(
         self, m: Mapping[int, Element], v: Sequence[Element], divide: Divide | None = None
     ) -> "Point":

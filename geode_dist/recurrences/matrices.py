@@ -262,7 +262,7 @@ def on_line(line: Line) -> FirstOrderSystem:
     positions, ring = support(line.at(1)), fmpz_mpoly_ctx.get(("n",), "lex")
     ours, first = system(positions), line.at(int(not any(line.start)))
     natural(sum(first), "the sum of the line's first index", most=MAX_START)
-    degree = sum(s * max(i, j) for i in positions for j, s in enumerate(line.step, 1))
+    degree = ours.divisors_along(line.step)
     digits = (ours.size * degree) ** 2 * math.log10(positions[-1] * sum(line.at(1)) + 1)
     if digits > MAX_DIGITS:
         raise InputError(

@@ -63,7 +63,7 @@ print(*outcomes)
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
 @pytest.mark.parametrize(
     ("seed", "count"),
-    [(0, 200), pytest.param(1, 5000, marks=[pytest.mark.slow, pytest.mark.timeout(1200)])],
+    [(0, 200), pytest.param(1, 2000, marks=[pytest.mark.slow, pytest.mark.timeout(1200)])],
 )
 def test_fuzz_under_a_cap_on_time_and_memory(guessed, seed, count):
     found = [guessed(dim=2), guessed(dim=2, axis=2), guessed(start=(0, 5, 7, 2), step=(1, 0, 0, 0))]

@@ -5,7 +5,17 @@ from pathlib import Path
 
 import dask.system
 
-from benchmarks import commands, coordinator, growth, guesser, kernel, planner
+from benchmarks import (
+    commands,
+    coordinator,
+    growth,
+    guesser,
+    kernel,
+    planner,
+    rates,
+    splitting,
+    system,
+)
 from geode_dist.vector import cpu
 from geode_dist.version import identity
 
@@ -15,11 +25,16 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, default="docs/growth.png", help="where growth draws")
     sections = {
         "kernel": kernel.main,
+        "fma": kernel.without_fma,
+        "products": splitting.products,
+        "split": splitting.jobs,
         "guesser": guesser.main,
+        "system": system.main,
         "commands": commands.main,
         "growth": lambda: growth.main(arguments.chart),
         "coordinator": coordinator.main,
         "planner": planner.main,
+        "rates": rates.main,
     }
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)} [default: all]")
     arguments = parser.parse_args()

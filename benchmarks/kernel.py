@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from timeit import timeit
+from unittest import mock
 
 import numpy as np
 
@@ -12,14 +13,20 @@ from benchmarks.measure import job, ratio, seconds, table, timed
 from geode_dist.guessing.basis import interpolate
 from geode_dist.numbers import definition, kernel
 from geode_dist.numbers.primes import PRIME_BITS, prime, primes_needed
+from geode_dist.vector import cpu
 from geode_dist.vector.iterate import WIDTH, Iteration
 
 _N = 100_000
 _LANES = 4 * WIDTH
 _SUSTAINED = 500
+_TARGETS = {
+    "AVX2 and FMA": ("x86-64-v3", "+avx,+fma"),
+    "AVX, no FMA": ("sandybridge", "+avx"),
+    "SSE2 alone": ("x86-64", ""),
+}
 
 
-def _product_limit() -> float:
+def product_limit() -> float:
     """Return the time of a modular product when the vector units do nothing else."""
     primes, steps = np.array([prime(i) for i in range(_LANES)]), np.full(_LANES, 10**6)
 
@@ -96,11 +103,38 @@ def _whole_job() -> Iterator[Sequence[object]]:
     yield seconds(ours), *(f"{seconds(time)}, {ratio(time / ours)}" for time in rivals)
 
 
+def _on(target: tuple[str, str], dim: int) -> float:
+    """Return the time of one step, compiled for a lesser CPU."""
+    with mock.patch.object(cpu, "host", lambda: target):
+        kernel.compiled.cache_clear()
+        time = _ours(dim, _N // 10) / (dim * _N // 10)
+    kernel.compiled.cache_clear()
+    return time
+
+
+def _lesser_cpus() -> Iterator[Sequence[object]]:
+    for dim in (3, 4, 5, 6):
+        here, usual, *others = (_on(target, dim) for target in (cpu.host(), *_TARGETS.values()))
+        yield (
+            dim,
+            seconds(here),
+            seconds(usual),
+            *(f"{seconds(x)}, {ratio(x / usual)}" for x in others),
+        )
+
+
+def without_fma() -> None:
+    if not {"+avx2", "+fma"} <= set(cpu.host()[1].split(",")):
+        print("\nOnly an x86 with AVX2 and FMA can stand in for lesser ones.")
+        return
+    table("One step on one prime", ("dimension", "this CPU", *_TARGETS), _lesser_cpus())
+
+
 def main() -> None:
     if not scalar.COMPILER:
         print("\nThe kernel's rivals need a C compiler, and there is no `cc` here.")
         return
-    limit, rivals = _product_limit(), ("scalar C, plain", "scalar C, Montgomery")
+    limit, rivals = product_limit(), ("scalar C, plain", "scalar C, Montgomery")
     table(
         f"One step on one prime. A vector product alone takes {seconds(limit)} a lane",
         ("dimension", "kernel", "products", "kernel ÷ limit", *rivals),

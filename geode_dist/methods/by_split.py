@@ -8,6 +8,7 @@ A layout without `chain` has the binary tree of `splitting.split`, with nodes cu
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -29,14 +30,14 @@ from geode_dist.numbers.ranges import Range, Ranges
 from geode_dist.numbers.splitting import cuts, split
 from geode_dist.store.jobs import Job
 from geode_dist.store.packing import fields, pack
-from geode_dist.vector import matrices
+from geode_dist.vector import matrices, scratch
 
 _CHAIN = 4
 """Squares in one link of the chain. They take a worker about as long as one square does."""
 _MOST_LINKS = 32
 """A longer chain has longer links, so that few tasks are spent on copying its column."""
 _MANY_TERMS, _LONGEST_TERM = 16, 20.0
-"""Seconds that a task may take on one whole term, and so that an interruption may lose."""
+"""So many terms, of at most so many seconds each, keep the workers busy without any tree."""
 _FINISHING_PRODUCTS = 6
 """The multinomial, the product with it, and the division, as products of the value's length."""
 
@@ -160,6 +161,7 @@ class Block(Piece):
             return replace(node, lo=lo, hi=hi).stored(self.rows if hi == node.hi else None)
 
         product = ranges.chain(node.ends, child) if node.ends else ranges.product(node.lo, node.hi)
+        scratch.release_when_idle()
         entries = (x if x.any() else x[:1] for row in product.matrix for x in row)
         return pack([product.denominator, *(x.data for x in entries)])
 
@@ -172,7 +174,6 @@ class BySplit(Method):
         m = request.line.at(request.span[-1])
         one = rates.LANE + split_costs.by_splitting(m)
         slab = part_length(request, task_seconds(one * len(request.span)) / one)
-        # Many terms that are each a short task keep the workers busy without any tree.
         alone = len(request.span) >= _MANY_TERMS and one < _LONGEST_TERM
         if alone or not any(m) or not split_costs.worth_compiling(m):
             return {"slab": slab, "leaf": max(sum(m), 1), "chain": _CHAIN}
@@ -188,8 +189,8 @@ class BySplit(Method):
         for levels in filter(None, (root.levels for root in roots)):
             self._grow(run, levels)
 
-    def _grow(self, run: Run, levels: list[list[Node]]) -> None:
-        """See that a tree's root is stored, and nothing below it. In doubt, go through it all."""
+    def _needed(self, run: Run, levels: list[list[Node]]) -> set[tuple[int, int]]:
+        """Return the root's range, and those under each node that is lacking. In doubt, all."""
         needed = {(root.lo, root.hi) for root in levels[0]}
         for node in (node for node in chain(*levels) if (node.lo, node.hi) in needed):
             lacking = [block for block in node.blocks if block.load() is None]
@@ -197,13 +198,23 @@ class BySplit(Method):
                 self.job.files.remove(block.name)
             if lacking or run.doubting:
                 needed.update(pairwise(node.ends))
+        return needed
 
-        below: list[Block] = []
+    def _grow(self, run: Run, levels: list[list[Node]]) -> None:
+        """See that a tree's root is stored, and nothing below it."""
+        needed, totals, stages = self._needed(run, levels), Counter[str](), []
         for level in reversed(levels):
+            stage = "merge" if all(node.ends for node in level) else "ranges"
             blocks = sorted((b for node in level for b in node.blocks), key=lambda b: -b.seconds)
             wanted = [b for b in blocks if (b.node.lo, b.node.hi) in needed]
             run.progress.skip(sum(b.seconds for b in blocks) - sum(b.seconds for b in wanted))
-            stage = "merge" if all(node.ends for node in level) else "ranges"
+            totals[stage] += len(wanted)
+            stages.append((stage, wanted, blocks))
+        for stage, total in totals.items():
+            run.progress.announce(stage, total)
+
+        below: list[Block] = []
+        for stage, wanted, blocks in stages:
             if run.doubting:  # what was dropped is not wrong, and has to be there for an audit
                 list(run.map(stage, Piece.make, wanted))
             run.fill(stage, wanted)
@@ -213,7 +224,12 @@ class BySplit(Method):
 
     def values(self, part: Part) -> Iterator[mpz]:
         for root in map(self._root, part.span):
-            yield _ranges(root.m).value(root.stored()) if root.ends else exact.by_splitting(root.m)
+            if root.ends:
+                value = _ranges(root.m).value(root.stored())
+                scratch.release()
+            else:
+                value = exact.by_splitting(root.m)
+            yield value
 
     def finishing(self, n: int) -> float:
         root = self._root(n)
@@ -225,7 +241,10 @@ class BySplit(Method):
         root = self._root(span[-1])
         output = self.output()
         if split_costs.worth_compiling(root.m):
-            output = replace(output, task_bytes=output.task_bytes + split_costs.cut(root.m).memory)
+            cut = split_costs.cut(root.m)
+            if "chain" not in self.layout:  # its longest square has an eighth of the steps
+                cut = replace(cut, levels=(sum(root.m) // 8 // cut.leaf).bit_length())
+            output = replace(output, task_bytes=output.task_bytes + cut.memory)
         if not root.ends:
             return output
 

@@ -39,10 +39,13 @@ def geode(m: Index) -> mpz:
     """
     if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
-    start = split_costs.KERNEL_IMPORT + costs.compilation(m)
-    if split_costs.by_splitting(m) < start + costs.by_residues(m):
+    if split_costs.by_splitting(m) < _kernel_start(m) + costs.by_residues(m):
         return by_splitting(m)
     return by_residues([m])[0]
+
+
+def _kernel_start(m: Index) -> float:
+    return split_costs.KERNEL_IMPORT + costs.compilation(m)
 
 
 def by_splitting(m: Index) -> mpz:
@@ -61,8 +64,11 @@ def along(line: Line, span: range) -> Iterator[mpz]:
     for start in range(0, len(span), _TERMS_AT_ONCE):
         indices = line.over(span[start : start + _TERMS_AT_ONCE])
         last, bits = indices[-1], bound_bits(indices[-1])
-        shared = costs.product_tree(bits) * (1 - 1 / len(indices))
-        if len(indices) > 1 and costs.by_residues(last) - shared < split_costs.by_splitting(last):
+        # Each term pays its share of the tree of primes, and of the kernel's start.
+        by_kernel = costs.by_residues(last) - costs.product_tree(bits) * (1 - 1 / len(indices))
+        if len(indices) > 1 and by_kernel + _kernel_start(last) / len(
+            span
+        ) < split_costs.by_splitting(last):
             yield from by_residues(indices)
         else:
             yield from map(geode, indices)

@@ -73,7 +73,7 @@ class Ranges:
                     waiting.append(level[-1].copy())
                 level = matrices.product(level[1::2], level[:-1:2], into=f"level {height % 2}")
             waiting.append(level[0].copy())
-        return Range(hi - lo, self._denominator(hi - lo), reduce(matrices.product, waiting))
+        return Range(hi - lo, self._denominator(hi - lo), reduce(self._times, waiting))
 
     def _denominator_of(self, steps: int) -> mpz:
         content = self._leaves.content ** (steps // self._leaves.length)
@@ -112,9 +112,7 @@ class Ranges:
         twos, bits = denominator.bit_scan1() or 0, bound_bits(self.m) + GUARD_BITS
         numerator = matrices.integer(whole.matrix[0, 0]) * (-1) ** whole.steps
         numerator = truncated.multiply(numerator, multinomial(self.m), twos + bits)
-        value = truncated.quotient(numerator >> twos, denominator >> twos, bits)
-        scratch.release()
-        return value
+        return truncated.quotient(numerator >> twos, denominator >> twos, bits)
 
     def geode(self) -> mpz:
         """Return G(m), in this process."""
@@ -126,5 +124,6 @@ class Ranges:
             return self.chain(cuts(lo, hi, end, square, end), product)
 
         value = self.value(product(1, end))
+        scratch.release()
         assert value.bit_length() <= bound_bits(self.m), "a wrong bit shows in the guard bits"
         return value

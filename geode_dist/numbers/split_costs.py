@@ -13,11 +13,12 @@ from geode_dist.numbers.step import system
 from geode_dist.vector import sizes
 from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_BYTES
 
-# Binary splitting: timed on `Ranges` and `Splitting`.
+# Binary splitting: timed on `Ranges` and `Splitting`. The transforms use vectors of 256 bits on any
+# CPU, so the planner scales them as it does GMP.
 
-TRANSFORM_PRODUCT = 0.33e-9
-"""Seconds for one modular product of a transform in one lane: G(10^6 × 4) over its count."""
-ADDED_BIT = 1e-12
+TRANSFORM_PRODUCT = 0.45e-9
+"""Seconds for one modular product of a transform in one lane: a square of G(10^6 × 4)."""
+ADDED_BIT = 1.5e-12
 """Seconds for one bit of one addition in `differences.values`, at degree 130."""
 TRANSFORM_START = 0.3
 """Seconds to import numpy and LLVM, and to compile the transforms: the first small `Ranges`."""
@@ -35,6 +36,8 @@ TRACED_ENTRY = 4e-6
 """Seconds to find one entry of the step's matrix: `Splitting(m)` in 6D, over its entries."""
 TABLE_ENTRY = 1.2e-5
 """Seconds for one entry of one difference in the table: `Leaves` in 6D, over their number."""
+FLINT_SHARE = 0.65
+"""FLINT multiplies 8×8 matrices in this share of the time of their 512 products, at 10^5 bits."""
 DIVISION = 2.5
 """A long division takes this many products of the quotient and the divisor, at 10^5 bits."""
 GCD = 25
@@ -193,12 +196,13 @@ class Cut:
 
         A square is there as two levels, and as the file, its contents and the matrix that are read.
         A column or a row is there before and after, and twice more on its way to or from a file.
+        The table is there as values, differences, quotients, and twice as bytes.
         """
         n, size = sum(self.m), state_size(self.m)
         start = Product(self.leaf, self.leaf, size**2, self.leaf_bits, self.leaf_bits)
         products = [start, *self._largest, self.joining(1, n // 2 + 1, n + 1)]
         workspace = min(max(product.workspace for product in products), WORKSPACE_BYTES)
-        table = 3 * self.leaf * size**2 * (8 * rates.OBJECT_BYTES + self.leaf_bits)
+        table = 5 * self.leaf * size**2 * (8 * rates.OBJECT_BYTES + self.leaf_bits)
         numbers = 5 * size**2 * self.entry_bits(self.square) + 4 * size * self.entry_bits(n // 2)
         return workspace + (table + numbers) / 8
 
@@ -234,7 +238,8 @@ def by_flint(m: Index, lo: int, hi: int) -> float:
     middle = split(lo, hi, end)
     early, late = (steps * step_bits(m, steps) for steps in (middle - lo, hi - middle))
     entries = (1 if hi == end else size) * (1 if lo == 1 else size)
-    each = size * multiplication(early, late) + DIVISION * multiplication(early + late, hi - lo)
+    product = size * multiplication(early, late) * (FLINT_SHARE if entries > size else 1)
+    each = product + DIVISION * multiplication(early + late, hi - lo)
     content = GCD * multiplication((hi - lo) * _denominator_bits(m))
     first = by_flint(m, lo, middle)
     second = first if lo > 1 and hi < end else by_flint(m, middle, hi)

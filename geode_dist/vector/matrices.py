@@ -143,7 +143,8 @@ def _sizes(short: _Factor, long: _Factor) -> tuple[int, int]:
     """Return the points of a transform, and how many coefficients of the long factor it takes."""
     tops = short.coefficients.max(axis=0), long.coefficients.max(axis=0)
     assert np.minimum(*tops).sum() <= MOST_TERMS, "the primes would not determine the result"
-    return transform_sizes(short.longest, long.longest, int(np.add(*tops).max()) - 1)
+    needed = max(int(np.add(*tops).max()) - 1, long.longest)  # its partners may be zero
+    return transform_sizes(short.longest, long.longest, needed)
 
 
 def _dots(a: _Factor, b: _Factor, space: list[Integers], zero: int) -> Integers:

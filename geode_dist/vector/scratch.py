@@ -7,17 +7,37 @@ from numpy.typing import NDArray
 
 from geode_dist.vector.iterate import aligned
 
-_kept = threading.local()
+IDLE_SECONDS = 3.0
+"""A worker that gets no further task within this time gives the memory back."""
+
+
+class _Kept(threading.local):
+    def __init__(self) -> None:
+        self.buffers: dict[str, NDArray[np.uint8]] = {}
+        self.timer: threading.Timer | None = None
+
+
+_kept = _Kept()
 
 
 def take(name: str, size: int) -> NDArray[np.uint8]:
     """Return so many bytes, with anything in them. They last until the name is taken again."""
-    buffers = vars(_kept)
-    if len(buffers.get(name, ())) < size:
-        buffers.pop(name, None)  # first, so that the two do not add up
-        buffers[name] = aligned(-(-size // 8)).view(np.uint8)
-    return np.asarray(buffers[name][:size])
+    if _kept.timer:
+        _kept.timer.cancel()
+    buffer = _kept.buffers.pop(name, None)
+    if buffer is None or len(buffer) < size:
+        del buffer  # first, so that the two do not add up
+        buffer = aligned(-(-size // 8)).view(np.uint8)
+    _kept.buffers[name] = buffer
+    return buffer[:size]
 
 
 def release() -> None:
-    vars(_kept).clear()
+    _kept.buffers.clear()
+
+
+def release_when_idle() -> None:
+    if _kept.buffers:
+        _kept.timer = threading.Timer(IDLE_SECONDS, _kept.buffers.clear)
+        _kept.timer.daemon = True
+        _kept.timer.start()

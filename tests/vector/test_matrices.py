@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpz
 
-from geode_dist.vector import differences, matrices, transform
+from geode_dist.vector import differences, matrices, scratch, transform
 from geode_dist.vector.sizes import COEFFICIENT_BITS, MOST_TERMS
 
 
@@ -123,3 +123,17 @@ def test_values_from_differences(seed):
     basis = [[math.comb(t, j) for j in range(size)] for t in range(count)]
     found = differences.values(matrices.from_integers(table), count, "test")
     assert matrices.to_integers(found) == by_gmp(basis, table)
+
+
+def test_a_long_entry_whose_partner_is_zero():
+    a, b = [[mpz(-1) << 17 * COEFFICIENT_BITS - 1, mpz(3)]], [[mpz(0)], [mpz(5)]]
+    assert product(a, b) == [[15]]
+
+
+def test_an_idle_thread_gives_its_scratch_back(monkeypatch):
+    monkeypatch.setattr(scratch, "IDLE_SECONDS", 0)
+    first = scratch.take("test", 100)
+    assert np.shares_memory(first, scratch.take("test", 50))
+    scratch.release_when_idle()
+    scratch._kept.timer.join()
+    assert not np.shares_memory(first, scratch.take("test", 50))

@@ -1,5 +1,6 @@
-"""Decimal text of any length, in subquadratic time and free of Python's 4300-digit limit."""
+"""Long integers in subquadratic time: binomials, and text free of Python's 4300-digit limit."""
 
+import math
 import operator
 import re
 from typing import SupportsIndex
@@ -12,6 +13,9 @@ from geode_dist.errors import InputError
 # GMP holds the GIL while it converts. This many digits take it a second or two.
 _DIGITS_AT_ONCE = 10**7
 _DIGITS_IN_A_BLOCK = 2000
+
+# GMP sieves for a binomial only if k > n/16. Below that its time is quadratic in k.
+_SIEVED_SHARE, _FEW_FACTORS, _FACTORS_AT_ONCE = 16, 1000, 16
 
 
 def decimal(value: SupportsIndex) -> str:
@@ -49,6 +53,26 @@ def remainder(digits: str, modulus: int) -> mpz:
         block = digits[start : start + _DIGITS_IN_A_BLOCK]
         result = (result * gmpy2.powmod(10, len(block), modulus) + mpz(block, 10)) % modulus
     return result
+
+
+def binomial(n: int, k: int) -> mpz:
+    """Return binom(n, k) in quasi-linear time, for 0 ≤ k ≤ n.
+
+    >>> binomial(10**6, 5000) == binomial(10**6, 10**6 - 5000) == gmpy2.comb(10**6, 5000)
+    True
+    """
+    k = min(k, n - k)
+    if k <= _FEW_FACTORS or k > n // _SIEVED_SHARE:
+        return gmpy2.comb(n, k)
+    with gmpy2.context(allow_release_gil=True):
+        return gmpy2.divexact(_product(range(n, n - k, -1)), gmpy2.fac(k))
+
+
+def _product(factors: range) -> mpz:
+    half = len(factors) // 2
+    if half < _FACTORS_AT_ONCE:
+        return mpz(math.prod(factors))
+    return _product(factors[:half]) * _product(factors[half:])
 
 
 def shorten(text: str, keep: int = 20) -> str:

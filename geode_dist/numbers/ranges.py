@@ -19,6 +19,7 @@ from gmpy2 import mpz
 from geode_dist.numbers import split_costs, truncated
 from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index
+from geode_dist.numbers.integers import binomial
 from geode_dist.numbers.leaves import Leaves
 from geode_dist.numbers.splitting import GUARD_BITS, Splitting, cuts, integers, precision
 from geode_dist.vector import matrices, scratch
@@ -83,7 +84,7 @@ class Ranges:
         """Return the range of two that follow each other."""
         steps = early.steps + late.steps
         short, long = sorted((early.denominator, late.denominator), key=mpz.bit_length)
-        short = truncated.multiply(short, gmpy2.comb(steps, late.steps), self.bits)
+        short = truncated.multiply(short, binomial(steps, late.steps), self.bits)
         denominator = truncated.multiply(short, long, self.bits)
         return Range(steps, denominator, self._times(late.matrix, early.matrix))
 

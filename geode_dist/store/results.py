@@ -107,7 +107,7 @@ def keep(job: Job, name: str, content: Mapping[str, Any]) -> None:
 
     cs = content["coefficients"]
     if is_large(cs):
-        parts = [[part(text.encode()) for text in c.texts()] for c in cs]
+        parts = [[part(text.encode()) for text in Terms.checked(c).texts()] for c in cs]
         job.write(name, {**content, "coefficients": {"format": _PARTS_FORMAT, "parts": parts}})
     else:
         job.write(name, {**content, "coefficients": list(map(list, cs))})

@@ -1,12 +1,15 @@
 """Proofs as jobs, on a real cluster and a real store."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from flint import fmpz_poly
 
 import geode_dist
 from geode_dist.cluster.run import Run
+from geode_dist.recurrences.recurrence import dense
 from geode_dist.store.files import Files
 
 
@@ -73,6 +76,17 @@ def test_a_false_claim_is_refused_before_any_job(guessed, client, store):
     with pytest.raises(geode_dist.NoResultError, match="does not follow"):
         geode_dist.check(certificate, client=client)
     assert not store.exists()
+
+
+def test_a_large_certificate_with_a_zero_coefficient(guessed, on_cluster, monkeypatch):
+    """S times the recurrence has c_0 = 0."""
+    found = guessed(dim=3)
+    shifted = (fmpz_poly(list(c))(fmpz_poly([1, 1])).coeffs() for c in found.coefficients)
+    multiple = replace(found, coefficients=dense([[0], *(map(int, c) for c in shifted)]))
+    monkeypatch.setattr("geode_dist.recurrences.sparse._LARGE_BITS", 0)
+    monkeypatch.setattr("geode_dist.recurrences.documents._BLOCK", 500)
+    Path("cert.json").write_text("\n".join(geode_dist.prove(multiple).lines()))
+    assert "of order 3 and degree 35" in on_cluster("check", "cert.json")[0]
 
 
 def test_large_files_go_through_the_store_in_parts(

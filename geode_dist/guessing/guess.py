@@ -16,9 +16,9 @@ from geode_dist.errors import NoResultError
 from geode_dist.guessing import lattice, linear
 from geode_dist.guessing.budget import Budget, guesses_modulo
 from geode_dist.guessing.evidence import CONVINCING_BITS, Sample
-from geode_dist.recurrences.export import in_brief
 from geode_dist.recurrences.rationals import Term, residue
 from geode_dist.recurrences.recurrence import Recurrence
+from geode_dist.recurrences.summary import in_brief
 from geode_dist.recurrences.unroll import advance, open_terms
 
 _INTEGER_TERMS = 20

@@ -1,4 +1,4 @@
-"""Recurrences as a summary, as JSON, and as input for other programs."""
+"""A recurrence as an equation, as JSON, and as input for other programs."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -26,7 +26,7 @@ from geode_dist.recurrences.polynomials import (
 from geode_dist.recurrences.rationals import Term, term_text
 
 _SHOWN_CHARACTERS = 700
-_COLUMNS = 88
+COLUMNS = 88
 _JSON_COLUMNS = 2**20
 _SYMPY_MONOMIALS = 10**5
 
@@ -68,7 +68,7 @@ class Exportable(Protocol):
     def content(self) -> dict[str, Any]: ...
 
 
-def _term(recurrence: Exportable, j: int, notation: Notation = PLAIN) -> str:
+def term(recurrence: Exportable, j: int, notation: Notation = PLAIN) -> str:
     """Return a(n+j), or G with j added on the axis."""
     name, axis = recurrence.unknown.symbol, recurrence.unknown.axis
     variables = enumerate(map(notation.name, recurrence.variables), 1)
@@ -83,37 +83,35 @@ def _coefficients(recurrence: Exportable) -> Iterator[Polynomial]:
         yield {e: x - p * (2 * x > p) for e, x in c.items()} if p else c
 
 
-def _left_side(recurrence: Exportable, notation: Notation = PLAIN) -> Iterator[str]:
-    summands = (
-        (c, _term(recurrence, j, notation)) for j, c in enumerate(_coefficients(recurrence))
-    )
+def left_side(recurrence: Exportable, notation: Notation = PLAIN) -> Iterator[str]:
+    summands = ((c, term(recurrence, j, notation)) for j, c in enumerate(_coefficients(recurrence)))
     return combination(summands, recurrence.variables, notation)
 
 
-def _equation(recurrence: Exportable, notation: Notation) -> Iterator[str]:
+def equation(recurrence: Exportable, notation: Notation) -> Iterator[str]:
     """Yield the equation on one line if it fits, and else with a new line for each summand."""
-    pieces = chain(_left_side(recurrence, notation), [" = 0"])
-    fits = _is_short(recurrence, _COLUMNS - 4)
-    return wrapped(filter(None, pieces) if fits else pieces, _COLUMNS, "")
+    pieces = chain(left_side(recurrence, notation), [" = 0"])
+    fits = is_short(recurrence, COLUMNS - 4)
+    return wrapped(filter(None, pieces) if fits else pieces, COLUMNS, "")
 
 
-def _is_short(recurrence: Exportable, limit: int = _SHOWN_CHARACTERS) -> bool:
+def is_short(recurrence: Exportable, limit: int = _SHOWN_CHARACTERS) -> bool:
     """Tell whether the equation is one to read, without writing out a long one."""
     if sum(map(len, recurrence.sparse)) > limit:
         return False
-    return all(size <= limit for size in accumulate(map(len, _left_side(recurrence))))
+    return all(size <= limit for size in accumulate(map(len, left_side(recurrence))))
 
 
-def _solved(recurrence: Exportable, notation: Notation, layout: str) -> str | None:
+def solved(recurrence: Exportable, notation: Notation, layout: str) -> str | None:
     """Return a short recurrence of order 1 solved for its last term, as the paper has them."""
-    if recurrence.order != 1 or recurrence.modulus or not _is_short(recurrence):
+    if recurrence.order != 1 or recurrence.modulus or not is_short(recurrence):
         return None
     (low, high), variables, axis = recurrence.sparse, recurrence.variables, recurrence.unknown.axis
     if not (low and any(map(any, high))):
         return None
     low = {e: -x for e, x in low.items()}
     top, bottom = (written(shifted(c, axis, -1), variables, notation) for c in (low, high))
-    last, before = (_term(recurrence, j, notation) for j in (0, -1))
+    last, before = (term(recurrence, j, notation) for j in (0, -1))
     moving = notation.name(variables[axis - 1])
     return layout % (last, top, bottom, before, moving, recurrence.valid_from + 1)
 
@@ -122,82 +120,17 @@ def _terms(recurrence: Exportable) -> list[tuple[int, str]]:
     return [(n, term_text(value)) for n, value in sorted(recurrence.unknown.terms.items())]
 
 
-def _range(recurrence: Exportable) -> str:
+def validity(recurrence: Exportable) -> str:
     modulo = f", modulo {recurrence.modulus}" if recurrence.modulus else ""
     return f"{', '.join(recurrence.variables)} >= {recurrence.valid_from}{modulo}"
 
 
-def _sizes(recurrence: Exportable) -> str:
+def sizes(recurrence: Exportable) -> str:
     return f"{recurrence.name}: order {recurrence.order}, degree {recurrence.degree}"
 
 
 def _headline(recurrence: Exportable) -> str:
-    return f"{_sizes(recurrence)}, {recurrence.status}, for {_range(recurrence)}"
-
-
-def _evidence(evidence: Mapping[str, Any]) -> str:
-    parts = []
-    if spare := evidence.get("predicted"):
-        count, first = spare["terms"], spare["from_terms"]
-        how = " by lattice reduction (Kauers and Koutschan)" * (evidence["method"] == "lattice")
-        parts.append(f"found from {first:,} terms{how}")
-        if count:
-            size = f"{spare['bits']:,} bits or more"
-            parts.append(f"it predicts {count:,} further term{'s' * (count > 1)}, worth {size}")
-        if whole := evidence.get("integer_terms"):
-            parts.append(f"its next {whole} terms are integers")
-    elif point := evidence.get("guessed_at"):
-        lines = f" on each of {evidence['lines']} lines" if "lines" in evidence else ""
-        parts.append(f"guessed at order {point['order']} from {point['terms']:,} terms{lines}")
-    if (primes := evidence.get("primes")) and not spare:
-        route = f" through the {evidence['images_from']}" if "images_from" in evidence else ""
-        parts.append(f"lifted from {primes:,} prime{'s' * (primes != 1)}{route}")
-    how = (
-        f"modulo {evidence['checked_prime']}"
-        if "checked_prime" in evidence
-        else "on the terms given"
-    )
-    if ranges := evidence.get("checked_ranges"):
-        parts.append(f"checked {how}, for n = " + " and ".join(f"{a}..{b}" for a, b in ranges))
-    if points := evidence.get("checked_points"):
-        parts.append(f"checked {how} at {points} other points")
-    return "; ".join(parts)
-
-
-def _too_long(recurrence: Exportable) -> str:
-    bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
-    return f"integers of up to {bits:,} bits"
-
-
-def in_brief(recurrence: Exportable) -> str:
-    """Return the equation on one line if it is short, and else its size."""
-    if _is_short(recurrence, 2 * _COLUMNS):
-        return f"{''.join(_left_side(recurrence))} = 0 for {_range(recurrence)}"
-    return f"a recurrence of order {recurrence.order} and degree {recurrence.degree}"
-
-
-def _text(recurrence: Exportable) -> Iterator[str]:
-    if _is_short(recurrence):
-        equation = "\n".join(_equation(recurrence, PLAIN))
-    else:
-        equation = f"{_too_long(recurrence)}; `--format json` prints them"
-    try:
-        evidence = _evidence(recurrence.evidence)
-    except (KeyError, TypeError, ValueError):  # a file may say anything there
-        evidence = ""
-    rows = {
-        "Recurrence": f"for {_sizes(recurrence)}",
-        "status": recurrence.status,
-        "valid for": _range(recurrence),
-        "evidence": evidence,
-        "growth": recurrence.unknown.growth(),
-        "equation": equation,
-        "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
-        "also": str(recurrence.evidence.get("also", "")),
-    }
-    for key, value in rows.items():
-        for place, line in enumerate(value.split("\n") if value else []):
-            yield f"{'' if place else key:<11} {line}"
+    return f"{sizes(recurrence)}, {recurrence.status}, for {validity(recurrence)}"
 
 
 def _json(recurrence: Exportable) -> Iterator[str]:
@@ -215,8 +148,8 @@ def _equations(recurrence: Exportable, notation: Notation, layout: str) -> Itera
     terms = (
         (", ", "", f"a{str(n).join(notation.brackets)}{equals}{x}") for n, x in _terms(recurrence)
     )
-    pieces = chain([opening], _left_side(recurrence, notation), [f"{equals}0"], *terms, [closing])
-    return wrapped(pieces, _COLUMNS)
+    pieces = chain([opening], left_side(recurrence, notation), [f"{equals}0"], *terms, [closing])
+    return wrapped(pieces, COLUMNS)
 
 
 def _maple(recurrence: Exportable) -> Iterator[str]:
@@ -229,9 +162,9 @@ def _mathematica(recurrence: Exportable) -> Iterator[str]:
     yield from _equations(recurrence, Notation(brackets="[]"), "rec = {… == …};")
 
 
-def _exact(term: str, field: str) -> str:
+def _exact(x: str, field: str) -> str:
     """Return a term as Python must be given it, to which 1/3 is a float."""
-    return f"{field}({term.replace('/', ')/')}" if "/" in term else term
+    return f"{field}({x.replace('/', ')/')}" if "/" in x else x
 
 
 def _sage(recurrence: Exportable) -> Iterator[str]:
@@ -250,25 +183,25 @@ def _sage(recurrence: Exportable) -> Iterator[str]:
         else:  # Python cannot compile a sum of thousands of terms
             entries = (f"{e if variables[1:] else e[0]}: {decimal(x)}" for e, x in c.items())
             pieces = listed(entries, "{}")
-        yield from wrapped(chain(["  "], pieces, [","]), _COLUMNS, "   ")
+        yield from wrapped(chain(["  "], pieces, [","]), COLUMNS, "   ")
     yield "]))"
     if terms := _terms(recurrence):
         yield "terms = {" + ", ".join(f"{n}: {_exact(x, 'QQ')}" for n, x in terms) + "}"
 
 
-def _aligned(recurrence: Exportable) -> Iterator[str]:
+def aligned(recurrence: Exportable) -> Iterator[str]:
     """Yield the rows of the equation in LaTeX."""
-    if solved := _solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
-        yield f"&{solved}"
+    if quotient := solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
+        yield f"&{quotient}"
         return
-    for line in _equation(recurrence, LATEX):
+    for line in equation(recurrence, LATEX):
         yield f"&{line}" if line.endswith(" = 0") else rf"&{line} {{}} \\"
 
 
 def _latex(recurrence: Exportable) -> Iterator[str]:
     yield f"% {_headline(recurrence)}"
     yield r"\begin{align*}"
-    yield from _aligned(recurrence)
+    yield from aligned(recurrence)
     yield r"\end{align*}"
 
 
@@ -285,23 +218,6 @@ def _program(
     yield from write(list(_coefficients(recurrence)), terms, recurrence.modulus)
 
 
-def typeset(recurrence: Exportable) -> str:
-    """Return the equation for a notebook, or its outline if it is long."""
-    variables = ", ".join(map(LATEX.name, recurrence.variables))
-    modulo = rf" \pmod{{{recurrence.modulus}}}" if recurrence.modulus else ""
-    caption = rf"&\text{{{_sizes(recurrence)}, {recurrence.status}, for }}"
-    rows = [rf"{caption} {variables} \ge {recurrence.valid_from}{modulo} \\"]
-    if _is_short(recurrence):
-        rows += _aligned(recurrence)
-    else:
-        last = _term(recurrence, recurrence.order, LATEX)
-        rows.append(
-            rf"&c_{{0}}\,{_term(recurrence, 0, LATEX)} + \dots + c_{{{recurrence.order}}}\,{last}"
-        )
-        rows.append(rf"= 0, \quad \text{{with {_too_long(recurrence)}}}")
-    return "\n".join([r"$$\begin{aligned}", *rows, r"\end{aligned}$$"])
-
-
 def to_sympy(recurrence: Exportable) -> Any:
     try:
         import sympy
@@ -310,7 +226,7 @@ def to_sympy(recurrence: Exportable) -> Any:
     if sum(map(len, recurrence.sparse)) > _SYMPY_MONOMIALS:
         raise InputError(f"the recurrence is past the limit of {_SYMPY_MONOMIALS:,} monomials")
     symbols, unknown = sympy.symbols(recurrence.variables), recurrence.unknown
-    tidy = sympy.factor if _is_short(recurrence) else sympy.sympify
+    tidy = sympy.factor if is_short(recurrence) else sympy.sympify
     total = sympy.Add(
         *(
             tidy(sympy.Poly.from_dict({e: int(x) for e, x in c.items()}, *symbols).as_expr())
@@ -324,8 +240,7 @@ def to_sympy(recurrence: Exportable) -> Any:
     return sympy.Eq(sympy.Mod(total, p, evaluate=False) if p else total, 0, evaluate=False)
 
 
-_WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
-    "text": _text,
+WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
     "json": _json,
     "maple": _maple,
     "mathematica": _mathematica,
@@ -334,9 +249,3 @@ _WRITERS: dict[str, Callable[[Exportable], Iterator[str]]] = {
     "python": partial(_program, comment="#", write=programs.python),
     "pari": partial(_program, comment="\\\\", write=programs.pari),
 }
-
-
-def lines(recurrence: Exportable, format: str) -> Iterator[str]:
-    if format not in _WRITERS:
-        raise InputError(f"the format must be one of {', '.join(_WRITERS)}, not {format!r}")
-    return _WRITERS[format](recurrence)

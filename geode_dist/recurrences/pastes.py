@@ -38,9 +38,10 @@ _PLAIN = str.maketrans(
     | {"，": ",", "、": ",", "；": ";", "⁄": "/", "…": "...", "→": "->"}
 )
 _PROMPT = re.compile(
-    r"(?:[a-z]{0,9} ?>++|\?|sage:|\.{3,4}:|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*"
+    r"(?:(?:gp ?|julia)?>++|\? |sage:|\.{3,4}:"
+    r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*"
 )
-_DECORATION = re.compile(r"```\w*|[=|:+ ]*+--[-=|:+ ]*+")
+_RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
 _STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
 _NUMBER = r"(?<![\w.:/^-])[-+]?\d++(?:/\d++)?"
@@ -56,7 +57,8 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z]++(?:/0)?[!?]).*")
 """A spreadsheet's #N/A or #VALUE! stands for a term, and is no comment."""
 _TOKEN = re.compile(
     r"""(?P<gap> [\s,;|&]++ )
-    | (?P<name> [^\W\d_][^\W_]{0,40}+ ) (?:_?[(\[{]|_) (?P<at> -?N ) [)\]}]? \s*+ (?::=|==?|:) \s*+
+    | (?P<name> [^\W\d_][^\W_]{0,40}+ ) (?:_?[(\[{]|_) (?P<at> -?N ) [)\]}]?
+      \s*+ (?::=|==?|:|->) \s*+
     | ["']? (?P<key> -?N ) ["']? \s*+ (?::|->|=>) (?!\s*+$) \s*+
     | (?P<sign> [-+]\s? )? (?P<number>
           N (?: (?P<point> \.0{0,2}(?![\d.]) ) | L | \ ?//?\ ?N )?
@@ -68,8 +70,9 @@ _TOKEN = re.compile(
     | (?P<open> (?:BigInt|Int\d+)?\[ | \\?[{(]
         | (?:\w{1,20}\.)? (?i:array|vector|matrix|list|tuple|tensor|vec|vecsmall|c) \( )
     | (?P<close> \\?[\]})] )
-    | (?P<dots> \.\.\.++ | \\[lc]?dots | etc\b\.? )
-    | (?P<noise> ["'“”‘’$~`] | [.:]\s*+$ | dtype[=:]\s*+['"]?[\w.]++ | shape=\([\d, ]*+\) )
+    | (?P<dots> \.\.\.++ | \\[lc]?dots | etc\b\.? | \? )
+    | (?P<noise> ["'“”‘’$~`] | [.:]\s*+$ | dtype[=:]\s*+['"]?[\w.]++ | shape=\([\d, ]*+\)
+        | \(list;\ graph;[^)]*+\) )
     """.replace("N", "[0-9]++"),
     re.VERBOSE,
 )
@@ -97,6 +100,9 @@ def parse(text: str) -> tuple[list[Item], int | None]:
     titles: list[tuple[int, str]] = []
     for number, line in _lines(text):
         if parser.items and parser.read_plain(number, line):
+            continue
+        if _RULE.fullmatch(line):  # of a table; between terms it may stand for one, or divide two
+            parser.ended = bool(parser.items)
             continue
         if (label := _LABEL.match(line)) and parser.takes_label(line, line[label.end() :]):
             body = "" if _RUN.search(label[0]) else line[label.end() :]
@@ -155,7 +161,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             line = line[prompt.end() :]
         if line.endswith("\\"):  # as Maple and Mathematica break a long number
             pending.append(line[:-1])
-        elif line and not _DECORATION.fullmatch(line):
+        elif line:
             yield number, "".join(pending) + line
             pending.clear()
     if pending:
@@ -186,7 +192,8 @@ class _Parser:
     def __init__(self) -> None:
         self.items: list[Item] = []
         self._open = [self.items]
-        self._gap, self._name, self._ended, self._count = "", "", False, 0
+        self.ended = False
+        self._gap, self._name, self._count = "", "", 0
 
     def takes_label(self, line: str, rest: str) -> bool:
         """A label stands before the first terms, or before another list. An index is no label."""
@@ -197,7 +204,7 @@ class _Parser:
 
     def read_plain(self, number: int, line: str) -> bool:
         """Read a line of a b-file, or one bare term, several times as fast as `read` would."""
-        if self._ended or len(line) > MAX_DIGITS or not (plain := _PLAIN_LINE.fullmatch(line)):
+        if self.ended or len(line) > MAX_DIGITS or not (plain := _PLAIN_LINE.fullmatch(line)):
             return False
         for digits in filter(None, plain.groups()):
             self._add(number, mpz(digits, 10), self._open[-1])
@@ -228,7 +235,7 @@ class _Parser:
                     self._open.pop()
                     self._gap = ""
                 case "dots":
-                    self._ended = True
+                    self.ended = True
                 case "close" | "noise":
                     pass
                 case _:
@@ -255,8 +262,10 @@ class _Parser:
             raise InputError(
                 f"{where}: {shorten(token[0])!r} may be a sign, a bullet or a difference"
             )
-        if self._ended:
-            raise InputError(f"{where}: terms are left out at the dots; give all of them")
+        if self.ended:
+            raise InputError(
+                f"{where}: terms may be left out at the dots or the rule before this one"
+            )
         digits = _DIGITS.findall(token["number"].removesuffix(token["point"] or ""))
         value = as_term("/".join(digits), f"{where}: a term") * (-1 if "-" in sign else 1)
         if self._open[-1] and not self._gap:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from geode_dist.errors import NoResultError
+from geode_dist.errors import InputError, NoResultError
 from geode_dist.numbers.index import Index
 from geode_dist.numbers.integers import Integer, parse
-from geode_dist.recurrences import export
+from geode_dist.recurrences import export, summary
 from geode_dist.recurrences.export import Unknown
 
 FORMAT = 1
@@ -70,7 +70,10 @@ class Relation(ABC):
 
     def lines(self, format: str = "text") -> Iterator[str]:
         """Yield `export` line by line, which takes little memory however long it is."""
-        return export.lines(self, format)
+        writers = {"text": summary.text, **export.WRITERS}
+        if format not in writers:
+            raise InputError(f"the format must be one of {', '.join(writers)}, not {format!r}")
+        return writers[format](self)
 
     def export(self, format: str = "text") -> str:
         """Return the recurrence in one of the formats of `guess --format`."""
@@ -81,7 +84,7 @@ class Relation(ABC):
         return export.to_sympy(self)
 
     def _repr_latex_(self) -> str:
-        return export.typeset(self)
+        return summary.typeset(self)
 
     def __str__(self) -> str:
         return self.export()

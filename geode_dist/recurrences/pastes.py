@@ -38,14 +38,15 @@ _PLAIN = str.maketrans(
     | {"，": ",", "、": ",", "；": ";", "⁄": "/", "…": "...", "→": "->"}
 )
 _PROMPT = re.compile(
-    r"(?:(?:gp ?|julia)?>++|\? |sage:|\.{3,4}:"
-    r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*"
+    r"(?:(?:(?:gp ?|julia)?>++|\? |sage:|\.{3,4}:"
+    r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*+)++"
 )
 _RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
 _STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
 _NUMBER = r"(?<![\w.:/^-])[-+]?\d++(?:/\d++)?"
-_RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++[-+]?\d++(?![.:/-]\d)){{3}}")
+_PAIR = re.compile(r"\d[\s,;]++[-+]?\d")
+_RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
 _ENDS_IN_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
     r"|^\W*+(?:(?<=#).*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)\W*+$",
@@ -67,12 +68,12 @@ _TOKEN = re.compile(
         | (?:\w{1,20}\.)? (?:f?mp[zq]|u?int\d*|Integer|ZZ|QQ|Fraction|Rational)
           \( -?N (?:[,/]\s*+N)? \)
       ) (?! [\w/^*+!] | [-.]\d )
+    | (?P<noise> ["'“”‘’$~`] | [.:]\s*+$ | dtype[=:]\s*+['"]?[\w.]++ | shape=\([\d, ]*+\)
+        | \(list;\ graph;[^)]*+\) | \\(?:left|right|[ ,]) )
     | (?P<open> (?:BigInt|Int\d+)?\[ | \\?[{(]
         | (?:\w{1,20}\.)? (?i:array|vector|matrix|list|tuple|tensor|vec|vecsmall|c) \( )
     | (?P<close> \\?[\]})] )
     | (?P<dots> \.\.\.++ | \\[lc]?dots | etc\b\.? | \? )
-    | (?P<noise> ["'“”‘’$~`] | [.:]\s*+$ | dtype[=:]\s*+['"]?[\w.]++ | shape=\([\d, ]*+\)
-        | \(list;\ graph;[^)]*+\) )
     """.replace("N", "[0-9]++"),
     re.VERBOSE,
 )
@@ -104,16 +105,18 @@ def parse(text: str) -> tuple[list[Item], int | None]:
         if _RULE.fullmatch(line):  # of a table; between terms it may stand for one, or divide two
             parser.ended = bool(parser.items)
             continue
-        if (label := _LABEL.match(line)) and parser.takes_label(line, line[label.end() :]):
-            body = "" if _RUN.search(label[0]) else line[label.end() :]
-            if _is_data(body) or (not body and parser.items):
-                line = body
+        if not _is_data(line) and (label := _LABEL.match(line)) and not _PAIR.search(label[0]):
+            rest = line[label.end() :]
+            if parser.takes_label(rest) and _is_data(rest):
+                line = rest
         if parser.items or _is_data(line) or not re.search(r"[^\W\d_]", line[:_TITLE_CHARACTERS]):
             parser.read(number, line)
         elif len(titles) == MAX_TITLES or len(line) > _TITLE_CHARACTERS or _RUN.search(line):
             parser.read(number, line)  # which says what is wrong with it
         else:
             titles.append((number, line))
+    if titles and not parser.items and re.search(r"\d", titles[-1][1]):
+        parser.read(*titles[-1])  # it was meant as the terms
     for number, line in titles:
         if _ROW.fullmatch(line) or (_ENDS_IN_TERMS.search(line) and not _closed(parser.items)):
             raise InputError(
@@ -195,10 +198,9 @@ class _Parser:
         self.ended = False
         self._gap, self._name, self._count = "", "", 0
 
-    def takes_label(self, line: str, rest: str) -> bool:
-        """A label stands before the first terms, or before another list. An index is no label."""
-        token = _TOKEN.match(line.lstrip("{ "))
-        if self.items or (token and token["at"]):
+    def takes_label(self, rest: str) -> bool:
+        """A label stands before the first terms, or before another list."""
+        if self.items:
             return len(self._open) == 1 and rest.lstrip().startswith(("[", "{"))
         return _STARTS_A_LIST.match(rest) is not None
 

@@ -82,9 +82,7 @@ def typeset(recurrence: Exportable) -> str:
     if export.is_short(recurrence):
         rows += export.aligned(recurrence)
     else:
-        last = export.term(recurrence, recurrence.order, LATEX)
-        rows.append(
-            rf"&c_{{0}}\,{export.term(recurrence, 0, LATEX)} + \dots + c_{{{recurrence.order}}}\,{last}"
-        )
+        ends = (rf"c_{{{j}}}\,{export.term(recurrence, j, LATEX)}" for j in (0, recurrence.order))
+        rows.append("&" + r" + \dots + ".join(ends))
         rows.append(rf"= 0, \quad \text{{with {_too_long(recurrence)}}}")
     return "\n".join([r"$$\begin{aligned}", *rows, r"\end{aligned}$$"])

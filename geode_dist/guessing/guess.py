@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 
 import gmpy2
-from flint import fmpz_poly
+from flint import fmpz_poly, nmod_poly
 
 from geode_dist.errors import NoResultError
 from geode_dist.guessing import lattice, linear
@@ -62,9 +62,12 @@ def _simpler(constant: Recurrence, least: Recurrence, sample: Sample) -> Recurre
     """Prefer the lower order, unless constant coefficients are far shorter. Name the other too."""
     if least.order >= constant.order:
         return constant
-    sizes = [sum(x.bit_length() + 1 for c in r.coefficients for x in c) for r in (constant, least)]
-    # Modulo a small prime, a polynomial is zero too often to give the terms.
-    simple = 2 * sizes[0] < sizes[1] or sample.p <= len(sample.terms)
+    sizes = [
+        sum(x.bit_length() + bool(x) for c in r.coefficients for x in c) for r in (constant, least)
+    ]
+    # Modulo a small prime, a leading coefficient with a zero leaves terms open for ever.
+    leading = nmod_poly(list(least.coefficients[-1]), sample.p)
+    simple = 2 * sizes[0] < sizes[1] or (sample.p <= len(sample.terms) and bool(leading.roots()))
     chosen, other = (constant, least) if simple else (least, constant)
     return replace(chosen, evidence={**chosen.evidence, "also": in_brief(other)})
 

@@ -31,12 +31,12 @@ def right_divisor(relations: Sequence[Integers], p: int) -> Integers:
 
 
 def simplest(relations: Sequence[Integers], p: int) -> Integers:
-    """Return the relation that leaves the fewest terms open, in the form of `right_divisor`.
+    """Return the relation with the fewest coefficients, in the form of `right_divisor`.
 
     Modulo a small prime no factor may be divided out, since its zeros come round again and again.
     """
     operators = (_trimmed([nmod_poly(c, p) for c in x.tolist()]) for x in relations)
-    return _monic(min(operators, key=lambda a: (len(a) == 1, len(a[-1].roots()), len(a))))
+    return _monic(min(operators, key=lambda a: (len(a) == 1, len(a) * max(map(len, a)))))
 
 
 def _monic(a: Operator) -> Integers:

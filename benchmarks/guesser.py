@@ -93,15 +93,13 @@ def _entries() -> Iterator[Sequence[object]]:
         )
 
 
-def _fewest() -> Iterator[Sequence[object]]:
+def _fewest(guesser: Guesser, a: sequences.Sequence) -> int | str:
+    return next((n for n in range(4, 50) if _outcome(guesser, a, n) == "found"), "none")
+
+
+def _classics() -> Iterator[Sequence[object]]:
     for name, a in sequences.CLASSICS.items():
-        yield (
-            name,
-            *(
-                next(count for count in range(4, 99) if _outcome(guesser, a, count) == "found")
-                for guesser in _guessers().values()
-            ),
-        )
+        yield name, *(_fewest(guesser, a) for guesser in _guessers().values())
 
 
 def _rows() -> Iterator[Sequence[object]]:
@@ -123,7 +121,7 @@ def _rows() -> Iterator[Sequence[object]]:
 def little_data() -> None:
     columns = ("guesser", "found", "missed", "false", "answers where there is none", "slowest")
     table("Sequences at the length of an OEIS entry", columns, _entries())
-    table("The fewest terms that give the recurrence", ("sequence", *_guessers()), _fewest())
+    table("The fewest terms that give the recurrence", ("sequence", *_guessers()), _classics())
 
 
 def main() -> None:

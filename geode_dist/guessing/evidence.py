@@ -134,12 +134,14 @@ class Sample:
         if not spare or length < _FEWEST_TERMS:
             return False
         used, places = np.flatnonzero(relation.any(axis=1)), range(first, predicted.stop)
-        every, unknowns = self.confirming(relation, places), len(used) * relation.shape[1] - 1
-        spare = min(spare, every[unknowns:], key=len)
-        if len(spare) < max(2, min(unknowns, SPARE), _CHANCE_BITS / math.log2(self.p)):
+        unknowns = sum(int(np.flatnonzero(c)[-1]) + 1 for c in relation[used]) - 1
+        every, fewest = self.confirming(relation, places), _CHANCE_BITS / math.log2(self.p)
+        if len(spare) < min(unknowns, SPARE):
+            return False
+        if len(spare := min(spare, every[unknowns:], key=len)) < max(2, fewest):
             return False
         irregular = max(0, first + used[0] - self.zeros)
-        determining = irregular + (used[-1] - used[0] + 1) * relation.shape[1] - 1
+        determining = irregular + unknowns + used[-1] - used[0] + 1 - len(used)
         run = max(determining, min(_LONG_RUN, (length - self.zeros) // 2 - 1))
         needed = math.ceil(run * max(len(every) / len(places), _SPARSEST))
         return self.bits(spare, needed) >= needed

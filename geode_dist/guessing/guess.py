@@ -90,6 +90,8 @@ def _confirmed(found: Recurrence, sample: Sample, fitted: int) -> Recurrence | N
     count, order = len(sample.terms), found.order
     relation, first = sample.relation(found), found.valid_from - sample.offset
     believed = sample.believes(relation, first, range(max(first, fitted - order), count - order))
+    # Among so many short vectors, one will follow terms that only repeat a pattern.
+    believed &= found.evidence["predicted"]["bits"] > found.evidence["predicted"]["terms"]
     if any(a.denominator != 1 for a in sample.terms):
         return found if believed else None
 

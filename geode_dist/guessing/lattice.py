@@ -20,7 +20,7 @@ _PASSES = ((1.5, 72), (3, 52))
 """The unknowns for each equation, and their most. Beyond that, reduction misses short vectors."""
 _MAX_TERMS, _MAX_BITS = 50, 3000
 """With more terms, linear algebra covers these shapes. With longer ones, a step takes too long."""
-_MAX_WORK = 6 * 10**7
+_MAX_WORK = 4 * 10**7
 """The entries of the basis times the bits of the new column, over all steps: about two seconds."""
 _STEP_BITS = 30
 """What a step costs apart from its column."""

@@ -195,6 +195,8 @@ def test_rational_terms():
         ([1, 2, 3, 4, 5, 6], 7),
         ([0, 0, 0, 0, 1, 1, 2, 4, 8, 16, 31, 61, 120, 236, 464], 912),
         ([1, 1, 2, 5, 14, 42, 132, 429], 1430),
+        ([1, 1, 2, 4, 10, 26, 76, 232, 764], 2620),
+        ([1, 0, 1, 2, 9, 44, 265, 1854, 14833, 133496], 1334961),
         ([7] * 6, 7),
         ([1, 0, -1] * 4, 1),
         (in_turn(CATALAN[:9], [0] * 9, [0] * 9), 4862),
@@ -225,10 +227,11 @@ def test_constant_coefficients_are_named_or_preferred():
         [2**n + n.bit_count() for n in range(60)],
         [isqrt(n) for n in range(120)],
         [1, 2, 5, 12, 30, 76, 196, 512],  # whose Hankel determinants have zeros
+        [isqrt(2 * n * n) for n in range(17)],
         PRIMES[:7],
         BELL[:9],
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_patterns_that_are_no_recurrence(terms):
     with pytest.raises(NoResultError):

@@ -8,12 +8,12 @@ Q_n  = Σ_{N = n} G(m)·t^m = P_{n+1} / (t_1 + … + t_k)
 import math
 from collections.abc import Iterable, Iterator
 
-import gmpy2
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpz
 
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import Index, moved, support, weight
+from geode_dist.numbers.integers import binomial
 
 MAX_ENTRIES = 10**6
 MAX_DIGITS_IN_ALL = 2 * 10**8
@@ -25,7 +25,7 @@ def multinomial(parts: Iterable[int]) -> mpz:
     total, result = 0, mpz(1)
     for part in filter(None, parts):
         total += part
-        result *= gmpy2.comb(total, part)
+        result *= binomial(total, part)
     return result
 
 

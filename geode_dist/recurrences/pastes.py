@@ -37,6 +37,8 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a")
     | {"，": ",", "、": ",", "；": ";", "⁄": "/", "…": "...", "→": "->"}
 )
+
+# What may stand before the terms: prompts, the rules of a table, and a label such as `L :=`.
 _PROMPT = re.compile(
     r"(?:(?:(?:gp ?|julia)?>++|\? |sage:|\.{3,4}:"
     r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*+)++"
@@ -44,6 +46,8 @@ _PROMPT = re.compile(
 _RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
 _STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
+
+# What makes a title doubtful: numbers in a row, or a number or a missing value at its end.
 _NUMBER = r"(?<![\w.:/^-])[-+]?\d++(?:/\d++)?"
 _PAIR = re.compile(r"\d[\s,;]++[-+]?\d")
 _RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
@@ -56,6 +60,8 @@ _ROW = re.compile(r"[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+")
 """A row of a table whose first cell is spoilt."""
 _COMMENT = re.compile(r"#(?!N/A|[A-Z]++(?:/0)?[!?]).*")
 """A spreadsheet's #N/A or #VALUE! stands for a term, and is no comment."""
+
+# The grammar's tokens. N stands for digits, and no pattern backtracks over a long number.
 _TOKEN = re.compile(
     r"""(?P<gap> [\s,;|&]++ )
     | (?P<name> [^\W\d_][^\W_]{0,40}+ ) (?:_?[(\[{]|_) (?P<at> -?N ) [)\]}]?

@@ -20,7 +20,7 @@ DEGREE_SHARE = 0.87
 """The degree of a recurrence, over its order times the divisors along one step."""
 BITS_PER_DEGREE = 0.72
 """The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
-MEAN_LENGTH = 0.7
+MEAN_LENGTH = 0.85
 """The mean length of its integers, over the longest."""
 TERMS_PER_DEGREE = 4.5
 """The fewest terms that show it, over D."""
@@ -41,7 +41,7 @@ RECORD_COPIES = 4
 FORM_COPIES = 4
 """The peak memory of a proof, over that of the form between two indices."""
 
-# Timed by `python -m benchmarks system`.
+# `python -m benchmarks system` measures these again.
 ARRAY_PRODUCT = 1.2e-9
 """Seconds for one product of `minors`, as `point_products` counts them, on the 6D diagonal."""
 PASS_ENTRY = 0.5e-9

@@ -37,7 +37,7 @@ def _matrices(limit: float) -> Iterator[Sequence[object]]:
         packed, flint = matrices.from_integers(a), fmpz_mat([list(map(int, row)) for row in a])
         ours, product = timed(partial(matrices.product, packed, packed), 5)
         by_gmp, expected = timed(partial(_by_gmp, a), 1)
-        by_flint = timed(partial(flint.__mul__, flint + 1), 1)[0]
+        by_flint = timed(partial(flint.__mul__, -flint), 1)[0]
         assert matrices.to_integers(product) == expected
         least = split_costs.Product(size, size, size, bits, bits).products * limit
         rivals = (f"{seconds(time)}, {ratio(time / ours)}" for time in (by_gmp, by_flint))

@@ -96,9 +96,11 @@ class Ranges:
         return reduce(lambda late, early: self.join(early, late), parts)
 
     def _times(self, a: Matrix, b: Matrix) -> Matrix:
+        """Multiply by transforms. A short vector, or what does not fit, goes entry by entry."""
         (rows, terms, left), (_, columns, right) = a.shape, b.shape
-        fits = split_costs.Product(rows, terms, columns, 8 * left, 8 * right).fits
-        if fits and split_costs.worth_compiling(self.m):
+        product = split_costs.Product(rows, terms, columns, 8 * left, 8 * right)
+        short = min(rows, columns) == 1 and min(left, right) == matrices.GROUP_BYTES
+        if product.fits and not short and split_costs.worth_compiling(self.m):
             return matrices.product(a, b, limit=self.bits // 8 + 1)
 
         def entry(i: int, j: int) -> mpz:

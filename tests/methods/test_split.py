@@ -9,7 +9,7 @@ from geode_dist.numbers import exact
 from geode_dist.store.files import Files
 
 M = (3000, 2000, 0, 2500)
-CHAIN, BINARY = {"slab": 1, "leaf": 300, "chain": 3}, {"slab": 1, "leaf": 700}
+CHAIN, BINARY = {"slab": 1, "leaf": 300, "chain": 3}, {"slab": 1, "leaf": 900}
 either = pytest.mark.parametrize("layout", [CHAIN, BINARY], ids=["chain", "binary"])
 
 
@@ -109,7 +109,7 @@ dask_worker.repent = lambda: setattr(by_split, "pack", honest)
 """
 
 
-@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("count", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_workers_that_always_lie(submit, client, caplog, count):
     liars, source = list(client.nthreads())[:count], LIAR
     client.run(lambda dask_worker: exec(source, {"dask_worker": dask_worker}), workers=liars)

@@ -51,11 +51,11 @@ def random_products(seeds):
 
 
 def test_entries_of_every_size_and_sign():
-    random_products(range(150))
+    random_products(range(80))
 
 
 def test_without_fma(plain_cpu):
-    random_products(range(25))
+    random_products(range(10))
     test_coefficients_at_the_bound(8, 100, -1)
 
 

@@ -36,8 +36,8 @@ _CHAIN = 4
 """Squares in one link of the chain. They take a worker about as long as one square does."""
 _MOST_LINKS = 32
 """A longer chain has longer links, so that few tasks are spent on copying its column."""
-_MANY_TERMS, _LONGEST_TERM = 16, 20.0
-"""So many terms, of at most so many seconds each, keep the workers busy without any tree."""
+_MANY_TERMS = 16
+"""So many terms, each of them one task, keep the workers busy without any tree."""
 _FINISHING_PRODUCTS = 6
 """The multinomial, the product with it, and the division, as products of the value's length."""
 
@@ -174,7 +174,7 @@ class BySplit(Method):
         m = request.line.at(request.span[-1])
         one = rates.LANE + split_costs.by_splitting(m)
         slab = part_length(request, task_seconds(one * len(request.span)) / one)
-        alone = len(request.span) >= _MANY_TERMS and one < _LONGEST_TERM
+        alone = len(request.span) >= _MANY_TERMS and one < split_costs.LONGEST_TERM
         if alone or not any(m) or not split_costs.worth_compiling(m):
             return {"slab": slab, "leaf": max(sum(m), 1), "chain": _CHAIN}
         leaf = split_costs.cut(m).square

@@ -64,6 +64,9 @@ class Ranges:
 
     def _square(self, lo: int, hi: int) -> Range:
         number, rest = divmod(hi - lo, self._leaves.length)
+        if number > split_costs.cut(self.m).batch:
+            middle = lo + number // 2 * self._leaves.length
+            return self.join(self._square(lo, middle), self._square(middle, hi))
         waiting = []  # the last matrix of each odd level: from late and short to early and long
         if rest:
             waiting.append(matrices.from_integers(integers(self._steps.plain(hi - rest, hi))))

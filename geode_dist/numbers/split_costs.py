@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 from geode_dist import rates
@@ -18,7 +19,7 @@ from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_B
 
 TRANSFORM_PRODUCT = 0.45e-9
 """Seconds for one modular product of a transform in one lane: a square of G(10^6 × 4)."""
-ADDED_BIT = 1.5e-12
+ADDED_BIT = 2e-12
 """Seconds for one bit of one addition in `differences.values`, at degree 130."""
 TRANSFORM_START = 0.3
 """Seconds to import numpy and LLVM, and to compile the transforms: the first small `Ranges`."""
@@ -46,8 +47,11 @@ GCD = 25
 WORKSPACE_BYTES = 2**30
 """The most memory that the points of one product may take."""
 
-_FEWEST_SQUARES = 16
-"""Fewer would save little work, and leave workers idle."""
+LONGEST_TERM = 20.0
+"""Seconds that one task may spend on a whole term, since an interruption loses them."""
+
+_FEWEST_SQUARES, _MOST_SQUARES = 16, 2048
+"""Fewer would save little work, and leave workers idle. More would make a long plan."""
 _LEAF_POINTS = 16, 32, 64
 _SPARE_BITS = 24
 """A leaf leaves so much of its transform free, for the rounding to bytes and for carries."""
@@ -104,6 +108,9 @@ class Product(NamedTuple):
     @property
     def products(self) -> float:
         """Its modular products, in all the lanes."""
+        if not self.fits and self.rows * self.terms * self.columns > 1:
+            one = self._replace(rows=1, terms=1, columns=1)
+            return self.rows * self.terms * self.columns * one.products
         points, block = self._sizes
         blocks = math.ceil(self._coefficients[1] / block)
         left, right = (blocks, 1) if self.left > self.right else (1, blocks)
@@ -150,8 +157,9 @@ class Cut:
         return [self._level(max(self.levels - 1, 0)), self.joining(1, n - square, n)]
 
     @property
-    def fits(self) -> bool:
-        return all(product.fits for product in self._largest)
+    def batch(self) -> int:
+        """The most leaves whose levels all fit in transforms."""
+        return (2 << next(h for h in count() if not self._level(h).fits)) - 1
 
     def square_products(self, steps: int) -> float:
         """Count the products of a square: two by triangular matrices, and then its levels."""
@@ -200,8 +208,8 @@ class Cut:
         """
         n, size = sum(self.m), state_size(self.m)
         start = Product(self.leaf, self.leaf, size**2, self.leaf_bits, self.leaf_bits)
-        products = [start, *self._largest, self.joining(1, n // 2 + 1, n + 1)]
-        workspace = min(max(product.workspace for product in products), WORKSPACE_BYTES)
+        products = [*self._largest, self.joining(1, n // 2 + 1, n + 1)]
+        workspace = max(start.workspace, *(min(x.workspace, WORKSPACE_BYTES) for x in products))
         table = 5 * self.leaf * size**2 * (8 * rates.OBJECT_BYTES + self.leaf_bits)
         numbers = 5 * size**2 * self.entry_bits(self.square) + 4 * size * self.entry_bits(n // 2)
         return workspace + (table + numbers) / 8
@@ -216,9 +224,11 @@ def cut(m: Index) -> Cut:
         for _ in range(4):  # it converges fast
             fitting = (points * COEFFICIENT_BITS - _SPARE_BITS) / (_SLACK * step_bits(m, leaf))
             leaf = min(int(fitting), sum(m))
-        most = (sum(m) // (_FEWEST_SQUARES * leaf)).bit_length()
-        cuts += [Cut(m, points, leaf, levels) for levels in range(max(most, 1))]
-    return min(cuts, key=lambda one: (not one.fits, one.seconds))
+        least, most = (
+            (sum(m) // (k * leaf)).bit_length() for k in (_MOST_SQUARES, _FEWEST_SQUARES)
+        )
+        cuts += [Cut(m, points, leaf, levels) for levels in range(least, max(most, 1))]
+    return min(cuts, key=lambda one: one.seconds)
 
 
 def plain(m: Index, steps: int) -> float:
@@ -249,11 +259,12 @@ def by_flint(m: Index, lo: int, hi: int) -> float:
 @lru_cache(maxsize=64)
 def _both(m: Index) -> tuple[float, float]:
     flint = by_flint(m, 1, sum(m) + 1) if any(m) else 0
-    return flint, cut(m).seconds if flint > TRANSFORM_START else math.inf
+    transforms = cut(m).seconds if flint > TRANSFORM_START else math.inf
+    return flint if flint < LONGEST_TERM else math.inf, transforms
 
 
 def worth_compiling(m: Index) -> bool:
-    """Tell whether `ranges.py` is quicker than `splitting.py`."""
+    """Tell whether `ranges.py` is quicker than `splitting.py`, or that too long for one task."""
     flint, transforms = _both(m)
     return transforms < flint
 

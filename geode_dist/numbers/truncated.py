@@ -10,7 +10,7 @@ from gmpy2 import mpz
 
 from geode_dist.vector import matrices, sizes
 
-GMP_BITS = 2**19
+GMP_BITS = 2**20
 """With a shorter factor, GMP is as quick as the transforms and the conversions around them."""
 _PIECE_BITS = 2**20 * sizes.COEFFICIENT_BITS
 """Longer factors are halved, which bounds the memory and keeps the transforms exact."""

@@ -37,9 +37,11 @@ def test_any_index(compiled, seed):
 
 
 def test_products_that_do_not_fit_go_entry_by_entry(compiled, monkeypatch):
-    ranges = Ranges((900, 800, 700))
-    monkeypatch.setattr(split_costs.Product, "fits", False)
-    assert ranges.geode() == Splitting(ranges.m).geode()
+    m = (2900, 2800, 2700)
+    assert split_costs.cut(m).levels > 1
+    monkeypatch.setattr(split_costs, "WORKSPACE_BYTES", 60_000)
+    assert split_costs.cut(m).batch < 4
+    assert Ranges(m).geode() == Splitting(m).geode()
 
 
 def test_a_wrong_bit_is_noticed(compiled, monkeypatch):
@@ -71,3 +73,9 @@ def test_arithmetic_modulo_a_power_of_two(monkeypatch, seed):
     product = truncated.multiply(x, y, bits)
     assert product.bit_length() <= bits and (product - x * y) % 2**bits == 0
     assert truncated.quotient(x * (y | 1), y | 1, bits) == x % 2**bits
+
+
+def test_a_huge_index_has_a_short_plan_that_shows_its_memory():
+    m = (50_000_000,) * 12
+    assert split_costs.worth_compiling(m)
+    assert sum(m) / split_costs.cut(m).square <= 2048 and split_costs.cut(m).memory > 10**11

@@ -10,6 +10,7 @@ from timeit import timeit
 import numpy as np
 from gmpy2 import mpz
 
+from benchmarks import system
 from benchmarks.measure import empty_store, job, ratio, table, timed
 from geode_dist import rates
 from geode_dist.cluster import connection
@@ -88,7 +89,7 @@ def _jobs() -> Measured:
 
 
 def _rows() -> Iterator[Sequence[object]]:
-    for measured in (_kernel(), _integers(), _jobs()):
+    for measured in (_kernel(), _integers(), _jobs(), system.measured_rates().items()):
         for name, value in measured:
             stated = getattr(rates, name)
             yield f"`{name}`", f"{stated:.3g}", f"{value:.3g}", ratio(value / stated)

@@ -1,4 +1,4 @@
-"""Guesses and proofs through the system, beside an earlier release. And the rates of `forecast`."""
+"""Guesses and proofs through the system, beside an earlier release."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -7,6 +7,7 @@ import numpy as np
 
 import geode_dist
 from benchmarks.measure import COMMAND, EARLIER, empty_store, process, ratio, seconds, table, timed
+from geode_dist import rates
 from geode_dist.guessing import forecast, interpolation, minors
 from geode_dist.numbers.index import Line
 from geode_dist.numbers.primes import prime
@@ -41,8 +42,8 @@ def _once(function: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def rates() -> dict[str, float]:
-    """Measure the timed rates of `forecast`."""
+def measured_rates() -> dict[str, float]:
+    """Measure the rates of the system and its proofs."""
     line, p = Line.diagonal(6), prime(0)
     size = forecast.size(line)
     runs = minors.Runs(
@@ -60,8 +61,8 @@ def rates() -> dict[str, float]:
     walk = check.Claim(certificate)
     return {
         "ARRAY_PRODUCT": later / (size.monomials * forecast.point_products(line)),
-        "PASS_ENTRY": passes / forecast.interpolation(size) * forecast.PASS_ENTRY,
-        "ARRAY_COMPILED": (first - later) / forecast.compilation(line) * forecast.ARRAY_COMPILED,
+        "PASS_ENTRY": passes / forecast.interpolation(size) * rates.PASS_ENTRY,
+        "ARRAY_COMPILED": (first - later) / forecast.compilation(line) * rates.ARRAY_COMPILED,
         "EUCLID_ENTRY": euclid / len(noise) ** 2,
         "COEFFICIENT": whole / axis.entries,
         "FORM_WORD": _once(lambda: check.check(certificate)) / (walk.products * walk.survey.words),
@@ -70,5 +71,3 @@ def rates() -> dict[str, float]:
 
 def main() -> None:
     table("Guess and prove", ("flags", "`guess`", "`prove`", "earlier release"), _commands())
-    rows = ((name, seconds(getattr(forecast, name)), seconds(x)) for name, x in rates().items())
-    table("Rates of the system", ("rate", "stated", "measured"), rows)

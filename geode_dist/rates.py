@@ -53,3 +53,45 @@ PROCESS_BYTES = 185e6
 """Peak resident bytes of a process of that job."""
 OBJECT_BYTES = 50
 """Bytes for one short integer in a Python list."""
+
+# The system and its proofs.
+
+ARRAY_PRODUCT = 1.2e-9
+"""Seconds for one product of `minors`, as `point_products` counts them, on the 6D diagonal."""
+PASS_ENTRY = 0.5e-9
+"""Seconds for one entry in one pass of `Simplex.polynomials`, on the 6D diagonal."""
+ARRAY_COMPILED = 1.5e-3
+"""Seconds that LLVM takes for each product of the system's unit step, in 6D."""
+EUCLID_ENTRY = 1e-8
+"""Seconds for `fraction`, over the square of the number of its points, at 10,000 points."""
+COEFFICIENT = 6e-6
+"""Seconds of Python to lift, test, store and print one short coefficient, in 4D in m1."""
+FORM_WORD = 4e-9
+"""Seconds for one word in one product of a proof, as `check.Claim` counts them, in 5D."""
+
+# The size of a guess: read off the diagonals in 3D to 6D, and the four axes in 4D.
+
+DEGREE_SHARE = 0.87
+"""The degree of a recurrence, over its order times the divisors along one step."""
+BITS_PER_DEGREE = 0.72
+"""The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
+MEAN_LENGTH = 0.85
+"""The mean length of its integers, over the longest."""
+TERMS_PER_DEGREE = 4.5
+"""The fewest terms that show it, over D."""
+SEARCH_ATTEMPTS = 8
+"""The time of a whole search, over that of its last attempt."""
+SEARCH_OVERSHOOT = 1.5
+"""The terms in the search's table, over the fewest."""
+SEARCH_TASKS = 50
+"""The attempts of a search, most of them small."""
+SEARCH_ORDER = 1.75
+"""The order at which the search finds it, over its own."""
+PROBE_POINTS = 4
+"""The points on which `find_scale` succeeds, over D."""
+IMAGE_COPIES = 8
+"""The peak memory of a task that interpolates, over the size of its image."""
+RECORD_COPIES = 4
+"""The peak memory of writing or reading a record of the store, over its size."""
+FORM_COPIES = 4
+"""The peak memory of a proof, over that of the form between two indices."""

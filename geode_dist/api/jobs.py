@@ -8,7 +8,10 @@ from geode_dist.api import Entries, Location
 
 if TYPE_CHECKING:
     from geode_dist.cluster.connection import Client
+    from geode_dist.coordinator.submission import Where
+    from geode_dist.methods.request import Request
     from geode_dist.recurrences.files import AnyRecurrence
+    from geode_dist.store.jobs import Job
 
 
 def submit(
@@ -52,6 +55,22 @@ def submit(
     return result
 
 
+def where(store: Location | None, *cluster: Any) -> "Where":
+    from geode_dist.coordinator.submission import Where
+
+    if store is None:
+        store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
+    return Where(store, *cluster)
+
+
+def finished(request: "Request", where: "Where") -> "Job":
+    from geode_dist.api.notebook import watching
+    from geode_dist.coordinator import submission
+
+    with watching() as watch:
+        return submission.submit(request, where, watch=watch)
+
+
 def run(
     sources: list[dict[str, Any]],
     store: Location | None,
@@ -59,18 +78,12 @@ def run(
     scheduler: str | None,
     workers: int | None,
 ) -> Any:
-    from geode_dist.api.notebook import watching
-    from geode_dist.coordinator import submission
     from geode_dist.methods.request import Guess, Values, from_options
     from geode_dist.numbers.integers import Integer, parse
     from geode_dist.store import results
 
     request = from_options(*sources)
-    if store is None:
-        store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
-    with watching() as watch:
-        where = submission.Where(store, scheduler, workers, client)
-        job = submission.submit(request, where, watch=watch)
+    job = finished(request, where(store, scheduler, workers, client))
     if isinstance(request, Guess):
         return results.recurrence(job)
     assert isinstance(request, Values)

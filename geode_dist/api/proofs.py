@@ -7,8 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from geode_dist import defaults
-from geode_dist.api import Entries, Location
+from geode_dist.api import Entries, Location, jobs
 from geode_dist.errors import InputError, NoResultError
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def prove(
 
     A long proof runs as a job, like `submit`. If the store has the recurrence, it is marked there.
     """
-    return proved(recurrence, _where(store, scheduler, workers, client), _submit)[0]
+    return proved(recurrence, jobs.where(store, scheduler, workers, client), jobs.finished)[0]
 
 
 def check(
@@ -59,23 +58,7 @@ def check(
     >>> check({"format": 2, "sequence": sequence, "coefficients": catalan}).equation
     'sum(c_j(n)*G(n+j), j = 0..1) = 0'
     """
-    return checked(certificate, _where(store, scheduler, workers, client), _submit)
-
-
-def _where(store: Location | None, *cluster: Any) -> "Where":
-    from geode_dist.coordinator.submission import Where
-
-    if store is None:
-        store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
-    return Where(store, *cluster)
-
-
-def _submit(request: "Request", where: "Where") -> None:
-    from geode_dist.api.notebook import watching
-    from geode_dist.coordinator import submission
-
-    with watching() as watch:
-        submission.submit(request, where, watch=watch)
+    return checked(certificate, jobs.where(store, scheduler, workers, client), jobs.finished)
 
 
 def _walk(

@@ -15,46 +15,6 @@ from geode_dist.numbers.system import system
 
 WORD_BYTES = 8
 
-# Measured on the diagonals in 3D to 6D, and on the four axes in 4D.
-DEGREE_SHARE = 0.87
-"""The degree of a recurrence, over its order times the divisors along one step."""
-BITS_PER_DEGREE = 0.72
-"""The bits of the longest integer of a recurrence, over D·log2(D) for its degree D."""
-MEAN_LENGTH = 0.85
-"""The mean length of its integers, over the longest."""
-TERMS_PER_DEGREE = 4.5
-"""The fewest terms that show it, over D."""
-SEARCH_ATTEMPTS = 8
-"""The time of a whole search, over that of its last attempt."""
-SEARCH_OVERSHOOT = 1.5
-"""The terms in the search's table, over the fewest."""
-SEARCH_TASKS = 50
-"""The attempts of a search, most of them small."""
-SEARCH_ORDER = 1.75
-"""The order at which the search finds it, over its own."""
-PROBE_POINTS = 4
-"""The points on which `find_scale` succeeds, over D."""
-IMAGE_COPIES = 8
-"""The peak memory of a task that interpolates, over the size of its image."""
-RECORD_COPIES = 4
-"""The peak memory of writing or reading a record of the store, over its size."""
-FORM_COPIES = 4
-"""The peak memory of a proof, over that of the form between two indices."""
-
-# `python -m benchmarks system` measures these again.
-ARRAY_PRODUCT = 1.2e-9
-"""Seconds for one product of `minors`, as `point_products` counts them, on the 6D diagonal."""
-PASS_ENTRY = 0.5e-9
-"""Seconds for one entry in one pass of `Simplex.polynomials`, on the 6D diagonal."""
-ARRAY_COMPILED = 1.5e-3
-"""Seconds that LLVM takes for each product of the system's unit step, in 6D."""
-EUCLID_ENTRY = 1e-8
-"""Seconds for `fraction`, over the square of the number of its points, at 10,000 points."""
-COEFFICIENT = 6e-6
-"""Seconds of Python to lift, test, store and print one short coefficient, in 4D in m1."""
-FORM_WORD = 4e-9
-"""Seconds for one word in one product of a proof, as `check.Claim` counts them, in 5D."""
-
 
 @dataclass(frozen=True)
 class Size:
@@ -65,12 +25,12 @@ class Size:
     @property
     def terms(self) -> int:
         """The fewest that show it."""
-        return math.ceil(TERMS_PER_DEGREE * (self.degree + self.order + 1))
+        return math.ceil(rates.TERMS_PER_DEGREE * (self.degree + self.order + 1))
 
     @property
     def bits(self) -> int:
         """The length of the longest integer in it."""
-        return math.ceil(BITS_PER_DEGREE * self.degree * math.log2(self.degree + 1))
+        return math.ceil(rates.BITS_PER_DEGREE * self.degree * math.log2(self.degree + 1))
 
     @property
     def primes(self) -> int:
@@ -88,7 +48,7 @@ class Size:
     @property
     def bytes(self) -> int:
         """Of all its integers."""
-        return math.ceil(self.entries * MEAN_LENGTH * self.bits / 8)
+        return math.ceil(self.entries * rates.MEAN_LENGTH * self.bits / 8)
 
 
 def size(line: Line, variables: int = 1) -> Size:
@@ -96,7 +56,7 @@ def size(line: Line, variables: int = 1) -> Size:
     order = system(positions).size
     return Size(
         order,
-        math.ceil(DEGREE_SHARE * order * system(positions).divisors_along(line.step)),
+        math.ceil(rates.DEGREE_SHARE * order * system(positions).divisors_along(line.step)),
         variables,
     )
 
@@ -115,28 +75,28 @@ def point_products(line: Line) -> int:
 
 def compilation(line: Line) -> float:
     products = _step_products(support(line.at(1)))
-    return len(support(line.step)) * (rates.COMPILATION + products * ARRAY_COMPILED)
+    return len(support(line.step)) * (rates.COMPILATION + products * rates.ARRAY_COMPILED)
 
 
 def values(line: Line, points: int) -> float:
     """Return the cost of the c_j at so many points, modulo one prime."""
-    return points * point_products(line) * ARRAY_PRODUCT
+    return points * point_products(line) * rates.ARRAY_PRODUCT
 
 
 def interpolation(expected: Size) -> float:
     """Return the cost of an image from its values. A point is in 2·e_i passes along the axis i."""
     mean_degree = expected.degree * expected.variables / (expected.variables + 1)
-    return expected.entries * 2 * mean_degree * PASS_ENTRY
+    return expected.entries * 2 * mean_degree * rates.PASS_ENTRY
 
 
 def scale(line: Line, degree: int) -> float:
     """Return the cost of `find_scale`: the minors, and Euclid's steps at two sizes."""
-    points = PROBE_POINTS * degree
-    return compilation(line) + values(line, points) + 2 * points**2 * EUCLID_ENTRY
+    points = rates.PROBE_POINTS * degree
+    return compilation(line) + values(line, points) + 2 * points**2 * rates.EUCLID_ENTRY
 
 
 def lifting(expected: Size, primes: int) -> float:
     """Return the cost of every coefficient: a product a prime, and its digits out, in and out."""
     bits = min(expected.bits, primes * PRIME_BITS)
-    each = primes * costs.multiplication(bits, 1) + 3 * costs.conversion(MEAN_LENGTH * bits)
-    return expected.entries * (COEFFICIENT + each)
+    each = primes * costs.multiplication(bits, 1) + 3 * costs.conversion(rates.MEAN_LENGTH * bits)
+    return expected.entries * (rates.COEFFICIENT + each)

@@ -228,12 +228,12 @@ def within_budget(request: Guess) -> bool:
 
 def _by_search(request: Guess, primes: int) -> Estimate:
     line, size, budget = _line(request), _size(request), request.budget
-    order = min(math.ceil(forecast.SEARCH_ORDER * size.order), budget.max_order)
+    order = min(math.ceil(rates.SEARCH_ORDER * size.order), budget.max_order)
     point = Point(order, min(size.terms, budget.max_terms))
     searching = Estimate(
-        vector=column_seconds(line, math.ceil(forecast.SEARCH_OVERSHOOT * point.terms)),
-        integer=forecast.SEARCH_ATTEMPTS * search.guessing_seconds(point),
-        tasks=forecast.SEARCH_TASKS + point.terms // _SEARCH_SLAB,
+        vector=column_seconds(line, math.ceil(rates.SEARCH_OVERSHOOT * point.terms)),
+        integer=rates.SEARCH_ATTEMPTS * search.guessing_seconds(point),
+        tasks=rates.SEARCH_TASKS + point.terms // _SEARCH_SLAB,
         task_bytes=rates.OBJECT_BYTES * 2 * point.order * point.terms,
         disk_bytes=WORD_BYTES * point.terms,
     )
@@ -249,7 +249,7 @@ def _lifting(size: forecast.Size, primes: int) -> Estimate:
     integers = min(size.bytes, images)
     text = integers * 8 * math.log10(2)
     # A recurrence on a line is stored as one record, which takes some copies of its text.
-    passing = images if size.variables > 1 else max(images, forecast.RECORD_COPIES * text)
+    passing = images if size.variables > 1 else max(images, rates.RECORD_COPIES * text)
     held = integers + rates.OBJECT_BYTES * size.entries + passing
     return Estimate(0, seconds, seconds, coordinator_bytes=held, disk_bytes=images + text)
 

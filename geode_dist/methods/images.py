@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.run import Run
 from geode_dist.errors import ContradictionError
@@ -125,7 +126,7 @@ class FromSystem:
             integer=forecast.compilation(line),
             serial=forecast.compilation(line),
             tasks=primes * (1 + slabs * (slabs > 1)),
-            task_bytes=forecast.IMAGE_COPIES * image,
+            task_bytes=rates.IMAGE_COPIES * image,
             disk_bytes=primes * image * (slabs > 1),
         )
 

@@ -51,7 +51,7 @@ def request(certificate: Mapping[str, Any], claim: Claim) -> Proof:
 
 
 def seconds(proof: Proof) -> float:
-    return proof.work * forecast.FORM_WORD
+    return proof.work * rates.FORM_WORD
 
 
 def _packed(form: Form, ring: fmpz_mpoly_ctx) -> bytes:
@@ -127,7 +127,7 @@ class Proving:
 
     @staticmethod
     def lay_out(request: Proof) -> dict[str, int]:
-        storing = request.coefficients * forecast.COEFFICIENT + request.words * forecast.FORM_WORD
+        storing = request.coefficients * rates.COEFFICIENT + request.words * rates.FORM_WORD
         task = max(_SHORTEST_TASK, _WORK_OVER_STORING * storing)
         tasks = max(1, min(_MOST_TASKS, math.floor(seconds(request) / task)))
         return {"stride": -(-request.steps // tasks)}
@@ -143,7 +143,7 @@ class Proving:
             integer=work,
             serial=work,
             tasks=len(self._chain),
-            task_bytes=forecast.FORM_COPIES * form + rates.OBJECT_BYTES * self.request.coefficients,
+            task_bytes=rates.FORM_COPIES * form + rates.OBJECT_BYTES * self.request.coefficients,
             disk_bytes=2 * form,
         )
 

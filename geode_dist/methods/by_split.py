@@ -251,10 +251,14 @@ class BySplit(Method):
         def total(cost: Callable[[Node], float]) -> float:
             return summed(lambda n: sum(map(cost, chain(*self._root(n).levels))), span)
 
+        def longest_path(n: int) -> float:
+            levels = self._root(n).levels
+            return sum(max(b.seconds for node in level for b in node.blocks) for level in levels)
+
         stored = [sum(node.size for node in level) for level in root.levels]
         tree = Estimate(
             integer=total(lambda node: node.seconds) + split_costs.cut(root.m).start,
-            serial=root.seconds * len(span),
+            serial=summed(longest_path, span),
             tasks=math.ceil(total(lambda node: len(node.blocks))),
             disk_bytes=max(map(sum, pairwise(stored))) + root.size * len(span),
         )

@@ -22,7 +22,7 @@ from geode_dist.version import identity
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--chart", type=Path, default="docs/growth.png", help="where growth draws")
+    parser.add_argument("--chart", type=Path, default="build/growth.png", help="where growth draws")
     sections = {
         "kernel": kernel.main,
         "fma": kernel.without_fma,

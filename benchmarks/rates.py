@@ -1,4 +1,4 @@
-"""Each constant of `geode_dist/rates.py`, measured here, beside its value on the reference."""
+"""The constants of `geode_dist/rates.py`, measured here, beside their stated values."""
 
 import math
 import sys
@@ -10,7 +10,7 @@ from timeit import timeit
 import numpy as np
 from gmpy2 import mpz
 
-from benchmarks import system
+from benchmarks import splitting, system
 from benchmarks.measure import empty_store, job, ratio, table, timed
 from geode_dist import rates
 from geode_dist.cluster import connection
@@ -89,7 +89,8 @@ def _jobs() -> Measured:
 
 
 def _rows() -> Iterator[Sequence[object]]:
-    for measured in (_kernel(), _integers(), _jobs(), system.measured_rates().items()):
+    others = splitting.measured_rates(), system.measured_rates().items()
+    for measured in (_kernel(), _integers(), _jobs(), *others):
         for name, value in measured:
             stated = getattr(rates, name)
             yield f"`{name}`", f"{stated:.3g}", f"{value:.3g}", ratio(value / stated)

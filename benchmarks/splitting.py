@@ -71,7 +71,7 @@ def _jobs(limit: float) -> Iterator[Sequence[object]]:
 
 
 def measured_rates() -> Iterator[tuple[str, float]]:
-    """Yield the rates of `split_costs` that belong to the transforms."""
+    """Yield the rates of the transforms."""
     for compiled in (convolution.forward, convolution.pointwise, convolution.backward):
         compiled.cache_clear()
     small = matrices.from_integers(_random(8, 100))
@@ -99,8 +99,6 @@ def products() -> None:
         _matrices(limit),
     )
     table("One product of integers, with its conversions", ("bits", "time", "GMP"), _integers())
-    rows = ((f"`{k}`", f"{getattr(split_costs, k):.3g}", f"{x:.3g}") for k, x in measured_rates())
-    table("The rates of `split`", ("rate", "stated", "here"), rows)
 
 
 def jobs() -> None:

@@ -1,8 +1,8 @@
 """The measured constants behind every estimate. An estimate is counts times these rates.
 
-They are for one core of the reference machine, an AMD EPYC (Zen 4) with AVX-512, and the planner
-scales them to the machine at hand. `python -m benchmarks rates` measures them again. They decide
-the method, the size of tasks and the time that is announced, and never an answer.
+They are for one core of an AMD EPYC: a Zen 4 with AVX-512, or a Zen 3 for the transforms and the
+system. The planner scales them to the machine at hand. `python -m benchmarks rates` measures most
+of them again. They decide the method, the size of tasks and the time announced, never an answer.
 """
 
 # The kernel: timed on `kernel.residues` with all lanes in use.
@@ -53,6 +53,36 @@ PROCESS_BYTES = 185e6
 """Peak resident bytes of a process of that job."""
 OBJECT_BYTES = 50
 """Bytes for one short integer in a Python list."""
+
+# Binary splitting: timed on `Ranges` and `Splitting`. The transforms use vectors of 256 bits on any
+# CPU, so the planner scales them as it does GMP.
+
+TRANSFORM_PRODUCT = 0.45e-9
+"""Seconds for one modular product of a transform in one lane: a square of G(10^6 × 4)."""
+ADDED_BIT = 2e-12
+"""Seconds for one bit of one addition in `differences.values`, at degree 130."""
+TRANSFORM_START = 0.3
+"""Seconds to import numpy and LLVM, and to compile the transforms: the first small `Ranges`."""
+KERNEL_IMPORT = 0.05
+"""Seconds to import numpy and LLVM."""
+STORED_BYTE = 3e-9
+"""Seconds to pack, seal and write one byte of a product, and to read and check it again."""
+FLINT_STEP = 2e-6
+"""Seconds of Python for one step of `Splitting.plain`, in 2D."""
+FLINT_ENTRY = 8e-8
+"""Seconds more for each entry of the step's matrix, in 4D."""
+FLINT_TERM = 9e-9
+"""Seconds more for each product of two entries, in 8D."""
+TRACED_ENTRY = 4e-6
+"""Seconds to find one entry of the step's matrix: `Splitting(m)` in 6D, over its entries."""
+TABLE_ENTRY = 1.2e-5
+"""Seconds for one entry of one difference in the table: `Leaves` in 6D, over their number."""
+FLINT_SHARE = 0.65
+"""FLINT multiplies 8×8 matrices in this share of the time of their 512 products, at 10^5 bits."""
+DIVISION = 2.5
+"""A long division takes this many products of the quotient and the divisor, at 10^5 bits."""
+GCD = 25
+"""A greatest common divisor takes this many products of that size, at 10^5 bits."""
 
 # The system and its proofs.
 

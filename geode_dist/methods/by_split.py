@@ -112,8 +112,8 @@ class Node:
             joins = [cut.joining(1, middle, hi) for middle, hi in pairwise(self.ends[1:])]
         else:
             joins = [cut.joining(lo, middle, self.hi) for lo, middle in pairwise(self.ends[:-1])]
-        work = sum(join.products for join in joins) * split_costs.TRANSFORM_PRODUCT
-        return (work or cut.square_seconds(self.hi - self.lo)) + self.size * split_costs.STORED_BYTE
+        work = sum(join.products for join in joins) * rates.TRANSFORM_PRODUCT
+        return (work or cut.square_seconds(self.hi - self.lo)) + self.size * rates.STORED_BYTE
 
     def stored(self, rows: range | None = None) -> Range:
         """Read some rows, over one denominator."""

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import gmpy2
 from gmpy2 import mpz
 
+from geode_dist import rates
 from geode_dist.errors import InputError
 from geode_dist.numbers import costs, split_costs
 from geode_dist.numbers.definition import bound_bits, closed_form
@@ -45,7 +46,7 @@ def geode(m: Index) -> mpz:
 
 
 def _kernel_start(m: Index) -> float:
-    return split_costs.KERNEL_IMPORT + costs.compilation(m)
+    return rates.KERNEL_IMPORT + costs.compilation(m)
 
 
 def by_splitting(m: Index) -> mpz:

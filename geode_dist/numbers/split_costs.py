@@ -14,36 +14,6 @@ from geode_dist.numbers.step import system
 from geode_dist.vector import sizes
 from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_BYTES
 
-# Binary splitting: timed on `Ranges` and `Splitting`. The transforms use vectors of 256 bits on any
-# CPU, so the planner scales them as it does GMP.
-
-TRANSFORM_PRODUCT = 0.45e-9
-"""Seconds for one modular product of a transform in one lane: a square of G(10^6 × 4)."""
-ADDED_BIT = 2e-12
-"""Seconds for one bit of one addition in `differences.values`, at degree 130."""
-TRANSFORM_START = 0.3
-"""Seconds to import numpy and LLVM, and to compile the transforms: the first small `Ranges`."""
-KERNEL_IMPORT = 0.05
-"""Seconds to import numpy and LLVM."""
-STORED_BYTE = 3e-9
-"""Seconds to pack, seal and write one byte of a product, and to read and check it again."""
-FLINT_STEP = 2e-6
-"""Seconds of Python for one step of `Splitting.plain`, in 2D."""
-FLINT_ENTRY = 8e-8
-"""Seconds more for each entry of the step's matrix, in 4D."""
-FLINT_TERM = 9e-9
-"""Seconds more for each product of two entries, in 8D."""
-TRACED_ENTRY = 4e-6
-"""Seconds to find one entry of the step's matrix: `Splitting(m)` in 6D, over its entries."""
-TABLE_ENTRY = 1.2e-5
-"""Seconds for one entry of one difference in the table: `Leaves` in 6D, over their number."""
-FLINT_SHARE = 0.65
-"""FLINT multiplies 8×8 matrices in this share of the time of their 512 products, at 10^5 bits."""
-DIVISION = 2.5
-"""A long division takes this many products of the quotient and the divisor, at 10^5 bits."""
-GCD = 25
-"""A greatest common divisor takes this many products of that size, at 10^5 bits."""
-
 WORKSPACE_BYTES = 2**30
 """The most memory that the points of one product may take."""
 
@@ -171,7 +141,7 @@ class Cut:
 
     def square_seconds(self, steps: int) -> float:
         additions = steps * state_size(self.m) ** 2 * self.leaf_bits
-        return self.square_products(steps) * TRANSFORM_PRODUCT + additions * ADDED_BIT
+        return self.square_products(steps) * rates.TRANSFORM_PRODUCT + additions * rates.ADDED_BIT
 
     @property
     def _chain_products(self) -> float:
@@ -191,12 +161,12 @@ class Cut:
     def start(self) -> float:
         """What each worker spends before its first square."""
         table = self.leaf * (state_size(self.m) ** 2 + self.leaf)  # and the matrix of strides
-        return TRANSFORM_START + table * TABLE_ENTRY
+        return rates.TRANSFORM_START + table * rates.TABLE_ENTRY
 
     @property
     def seconds(self) -> float:
         squares = sum(self.m) / self.square * self.square_seconds(self.square)
-        return self.start + squares + self._chain_products * TRANSFORM_PRODUCT
+        return self.start + squares + self._chain_products * rates.TRANSFORM_PRODUCT
 
     @property
     def memory(self) -> float:
@@ -233,11 +203,11 @@ def cut(m: Index) -> Cut:
 
 def plain(m: Index, steps: int) -> float:
     size = state_size(m)
-    return steps * (FLINT_STEP + size**2 * FLINT_ENTRY + size**3 * FLINT_TERM)
+    return steps * (rates.FLINT_STEP + size**2 * rates.FLINT_ENTRY + size**3 * rates.FLINT_TERM)
 
 
 def step_matrix(m: Index) -> float:
-    return state_size(m) ** 2 * TRACED_ENTRY
+    return state_size(m) ** 2 * rates.TRACED_ENTRY
 
 
 def by_flint(m: Index, lo: int, hi: int) -> float:
@@ -248,9 +218,9 @@ def by_flint(m: Index, lo: int, hi: int) -> float:
     middle = split(lo, hi, end)
     early, late = (steps * step_bits(m, steps) for steps in (middle - lo, hi - middle))
     entries = (1 if hi == end else size) * (1 if lo == 1 else size)
-    product = size * multiplication(early, late) * (FLINT_SHARE if entries > size else 1)
-    each = product + DIVISION * multiplication(early + late, hi - lo)
-    content = GCD * multiplication((hi - lo) * _denominator_bits(m))
+    product = size * multiplication(early, late) * (rates.FLINT_SHARE if entries > size else 1)
+    each = product + rates.DIVISION * multiplication(early + late, hi - lo)
+    content = rates.GCD * multiplication((hi - lo) * _denominator_bits(m))
     first = by_flint(m, lo, middle)
     second = first if lo > 1 and hi < end else by_flint(m, middle, hi)
     return first + second + entries * each + content
@@ -259,7 +229,7 @@ def by_flint(m: Index, lo: int, hi: int) -> float:
 @lru_cache(maxsize=64)
 def _both(m: Index) -> tuple[float, float]:
     flint = by_flint(m, 1, sum(m) + 1) if any(m) else 0
-    transforms = cut(m).seconds if flint > TRANSFORM_START else math.inf
+    transforms = cut(m).seconds if flint > rates.TRANSFORM_START else math.inf
     return flint if flint < LONGEST_TERM else math.inf, transforms
 
 

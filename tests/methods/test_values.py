@@ -140,6 +140,6 @@ def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):
 
 def test_a_job_too_large_for_memory(store):
     machines, files = planner.Machines(2, 8e9, local=False), Files.at(store)
-    assert planner.plan(from_options({"dim": 8, "n": 10**6}), files, machines).name == "crt"
+    assert planner.plan(from_options({"dim": 8, "n": 4 * 10**6}), files, machines).name == "crt"
     with pytest.raises(geode_dist.InputError, match=r"needs about \S+ GB of memory"):
         planner.plan(from_options({"dim": 8, "n": 10**7, "method": "split"}), files, machines)

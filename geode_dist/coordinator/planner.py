@@ -19,6 +19,9 @@ from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
 
 _WORTH_MEASURING = 3.0
+"""Seconds of work from which this machine is timed first."""
+_BEGUN, _SIMPLEST = 0.7, 0.9
+"""The time of a job under way, and that of `crt`, count only this much. That settles near ties."""
 
 
 @dataclass(frozen=True)
@@ -136,9 +139,8 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
         return plans[0]
 
     def left(one: Plan) -> float:
-        """A job under way is favoured, and a near tie goes to the simplest method."""
-        begun = 0.7 * (1 - one.job.status.progress) if one.job.record("job") else 1
-        return one.seconds * begun * (0.9 if one.name == "crt" else 1)
+        begun = _BEGUN * (1 - one.job.status.progress) if one.job.record("job") else 1
+        return one.seconds * begun * (_SIMPLEST if one.name == "crt" else 1)
 
     best = min(fitting, key=left)
     times = ", ".join(

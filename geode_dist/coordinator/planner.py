@@ -18,8 +18,8 @@ from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
 
-_WORTH_MEASURING = 3.0
-"""Seconds of work from which this machine is timed first."""
+_WORTH_MEASURING = 0.4
+"""This machine is timed first, if every method has more seconds of work than this."""
 _BEGUN, _SIMPLEST = 0.7, 0.9
 """The time of a job under way, and that of `crt`, count only this much. That settles near ties."""
 
@@ -40,6 +40,7 @@ class Plan:
     estimate: Estimate
     machines: Machines
     reason: str = ""
+    slowness: tuple[float, float] = (1, 1)
 
     @property
     def job(self) -> Job:
@@ -51,8 +52,7 @@ class Plan:
 
     @property
     def seconds(self) -> float:
-        estimate = self.estimate
-        vector, integer = _slowness() if estimate.work > _WORTH_MEASURING else (1, 1)
+        estimate, (vector, integer) = self.estimate, self.slowness
         shared = vector * estimate.vector + integer * (estimate.integer - estimate.serial)
         threads = max(1, min(self.machines.threads, estimate.tasks))
         feeding = estimate.tasks / rates.TASKS_PER_SECOND
@@ -118,6 +118,8 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
     """Return the plan, or raise `InputError` if no method fits in memory."""
     works = [work(one, files) for one in request.alternatives]
     plans = [Plan(x, x.estimate(), machines) for x in works if len(works) == 1 or x.promising]
+    if min(one.estimate.work for one in plans) > _WORTH_MEASURING:
+        plans = [replace(one, slowness=_slowness()) for one in plans]
     fitting = [one for one in plans if one.fits]
     if not fitting:
         least = min(plans, key=lambda one: one.total_memory)

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from functools import partial
 
 import known
 import pytest
@@ -130,6 +131,18 @@ def test_auto(store, monkeypatch, options, method):
     monkeypatch.setattr(planner, "_slowness", lambda: (1, 1))
     machines = planner.Machines(2, 16e9, local=True)
     assert planner.plan(from_options(options), Files.at(store), machines).name == method
+
+
+def test_auto_follows_this_machine_and_does_not_time_it_for_the_challenge(store, monkeypatch):
+    def method(**options):
+        machines = planner.Machines(1, 16e9, local=True, processes=False)
+        return planner.plan(from_options(options), Files.at(store), machines).name
+
+    for slowness, expected in ((1, 1), "crt"), ((4, 1), "split"):
+        monkeypatch.setattr(planner, "_slowness", partial(tuple, slowness))
+        assert method(dim=4, n=10**4) == expected
+    monkeypatch.delattr(planner, "_slowness")
+    assert method(dim=4, n=1000) == method(dim=5, n=1000) == "crt"
 
 
 def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):

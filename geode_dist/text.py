@@ -11,7 +11,7 @@ from pathlib import Path
 from geode_dist.errors import InputError
 
 MAX_TERMS_BYTES = 2**28
-MAX_BYTES = 2**31
+MAX_BYTES = 2**32
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -15,7 +15,8 @@ from contextlib import contextmanager
 INTERRUPTED = 130
 
 _GRACE_MICROSECONDS = 1_600_000
-_CALLS = ("read", "usleep", "_exit")
+_LAST_WORDS = b"\nCut short. If this was a job, run the same command again to resume\n"
+_CALLS = ("read", "usleep", "write", "_exit")
 _WATCH = f"""
         %signal = alloca i8
         %file = trunc i64 %pipe to i32
@@ -32,6 +33,7 @@ _WATCH = f"""
         ]
     end:
         call i32 %usleep(i32 {_GRACE_MICROSECONDS})
+        call i64 %write(i32 2, ptr %words, i64 {len(_LAST_WORDS)})
         call void %_exit(i32 {INTERRUPTED})
         unreachable
     closed:
@@ -47,12 +49,12 @@ def heeded() -> Iterator[None]:
         return
     from geode_dist.vector.llvm import Function
 
-    function = Function({"pipe": "i64"} | dict.fromkeys(_CALLS, "ptr"), _WATCH, width=1)
+    function = Function({"pipe": "i64"} | dict.fromkeys(("words", *_CALLS), "ptr"), _WATCH, width=1)
     libc, (reader, writer) = ctypes.CDLL(None), os.pipe()
 
     def watch() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        function.call(reader, *(libc[name] for name in _CALLS))
+        function.call(reader, _LAST_WORDS, *(libc[name] for name in _CALLS))
         os.close(reader)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -72,7 +72,7 @@ def local(workers: int, processes: bool = True, dashboard: bool = True) -> Itera
     """
     _find_certificates()
     if processes and os.name == "posix":
-        multiprocessing.resource_tracker.ensure_running()  # later, it would let interrupts through
+        _start_tracker()
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL_SETTINGS | ({} if dashboard else _NO_PAGES)))
         stack.enter_context(_environment_kept())
@@ -96,6 +96,13 @@ def local(workers: int, processes: bool = True, dashboard: bool = True) -> Itera
                 raise NoResultError(f"cannot start a local cluster: {_root(error)}") from None
             stack.callback(_shut_down, cluster)
         yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def _start_tracker() -> None:
+    """Start the process that removes our semaphores. Later, it would let interrupts through."""
+    with _environment_kept():
+        os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # that it did so, after a kill
+        multiprocessing.resource_tracker.ensure_running()
 
 
 def _root(error: BaseException) -> BaseException:
@@ -128,7 +135,7 @@ def _shut_down(cluster: LocalCluster) -> None:
 @contextmanager
 def _environment_kept() -> Iterator[None]:
     """Undo what Dask sets for its workers in the process that starts them."""
-    names = ["PYTHONHASHSEED", "__DASK_PARENT_PID"]
+    names = ["PYTHONHASHSEED", "PYTHONWARNINGS", "__DASK_PARENT_PID"]
     names += dask.config.get("distributed.nanny.pre-spawn-environ")
     before, path = {name: os.environ[name] for name in names if name in os.environ}, set(sys.path)
     try:

@@ -49,6 +49,7 @@ def test_a_signal_ends_a_call_that_holds_the_gil(number):
     command = subprocess.Popen(
         [sys.executable, "-c", source, "hyper-catalan", "1"],
         stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
@@ -56,7 +57,7 @@ def test_a_signal_ends_a_call_that_holds_the_gil(number):
         before = psutil.Process(command.pid).cpu_times().user
         until(lambda: psutil.Process(command.pid).cpu_times().user > before + 0.1)
         command.send_signal(number)
-        assert command.wait(30) == 130
+        assert b"Cut short" in command.communicate(timeout=30)[1] and command.returncode == 130
     finally:
         command.kill()
 

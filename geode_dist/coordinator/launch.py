@@ -20,8 +20,8 @@ from geode_dist.store.jobs import Store
 
 log = logging.getLogger(__name__)
 
-_SHORT_SECONDS = 5
-"""A job with more work gets processes and the dashboard, even if they save it no time."""
+_SHORT_SECONDS = 7
+"""A longer job gets processes and the dashboard, even if they save it no time."""
 
 
 def make_plan(
@@ -38,9 +38,7 @@ def make_plan(
         return planner.plan(request, store.files, machines)
     # Threads start at once, but count as one worker, since much of a task holds the GIL.
     plan = planner.plan(request, store.files, replace(machines, threads=1, processes=False))
-    work, tasks = plan.estimate.work, plan.estimate.tasks
-    saved = (work - plan.estimate.serial + tasks * rates.TASK) * (1 - 1 / machines.threads)
-    if work < _SHORT_SECONDS and saved < rates.PROCESS_START:
+    if plan.seconds < min(_SHORT_SECONDS, replace(plan, machines=machines).seconds):
         return plan
     plan = planner.plan(request, store.files, machines)
     useful = min(machines.threads, max(2, int(plan.estimate.work / rates.START)))

@@ -1,6 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Python compiles the modules that are used, once. pip would compile ten times as many.
+INSTALL := install --quiet --disable-pip-version-check --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-slow test-oldest lint benchmark
 
 run: .venv/.has-run
@@ -16,7 +20,7 @@ test-slow: .venv/.has-dev
 test-oldest:
 	$(PYTHON) -m venv --clear .venv/oldest
 	sed -nE '/^dependencies/,/^dev/s/.*"([a-z0-9-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > .venv/oldest/pins
-	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/pins --editable ".[dev]"
+	.venv/oldest/bin/pip $(INSTALL) --constraint .venv/oldest/pins --editable ".[dev]"
 	.venv/oldest/bin/pytest -n 2
 
 lint: .venv/.has-dev
@@ -33,5 +37,5 @@ $(BIN)/pip:
 
 .venv/.has-%: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv" >&2
-	@$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(filter-out [run],[$*])" >&2
+	@$(BIN)/pip $(INSTALL) --editable ".$(filter-out [run],[$*])" >&2
 	@touch $@

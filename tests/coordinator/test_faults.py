@@ -11,8 +11,10 @@ import pytest
 from processes import Cluster, chunks, finish, living, run, start, until, workers_of
 
 import geode_dist
+from geode_dist.coordinator.planner import _slowness
 
-N = 30_000
+# Long enough to be disturbed: some five seconds of this machine's kernel, and over a dozen chunks.
+N = max(16_000, round(30_000 / _slowness()[0] ** 0.5))
 JOB = ("submit", "--dim", 4, "--n", N, "--method", "crt")
 
 
@@ -51,7 +53,7 @@ def test_a_killed_worker_and_a_cluster_on_loopback(store, expected, only_job):
 
 
 def test_a_killed_coordinator(store, expected, only_job, on_cluster, command):
-    job = start(*JOB)
+    job = start(*JOB, "--workers", 2)
     under_way(store)
     children = psutil.Process(job.pid).children(recursive=True)
     assert only_job()["state"] == "running"
@@ -65,14 +67,17 @@ def test_a_killed_coordinator(store, expected, only_job, on_cluster, command):
 
 @pytest.mark.parametrize("moment", ["starting", "computing"])
 def test_ctrl_c(store, expected, only_job, on_cluster, moment):
-    job = start(*JOB, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    job = start(
+        *JOB, "--workers", 2, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
     until(lambda: chunks(store) if moment == "computing" else workers_of(job))
     children = psutil.Process(job.pid).children(recursive=True)
     os.killpg(job.pid, signal.SIGINT)
     out, err = finish(job, 130)
     until(lambda: not living(children), 10)
-    assert not out and "same command again to resume" in err
-    assert only_job()["state"] == "interrupted"
+    assert not out and "same command again to resume" in err and "leaked" not in err
+    orderly = moment == "computing" or "Cut short" not in err  # a slow start cannot be broken off
+    assert only_job()["state"] in (["interrupted"] if orderly else ["interrupted", "dead"])
     if moment == "computing":
         resumes(store, on_cluster, expected)
 

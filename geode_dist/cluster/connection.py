@@ -135,7 +135,8 @@ def _shut_down(cluster: LocalCluster) -> None:
 @contextmanager
 def _environment_kept() -> Iterator[None]:
     """Undo what Dask sets for its workers in the process that starts them."""
-    names = ["PYTHONHASHSEED", "PYTHONWARNINGS", "__DASK_PARENT_PID"]
+    names = ["PYTHONHASHSEED", "PYTHONWARNINGS"]
+    names += ["__DASK_PARENT_PID", "DASK_PARENT"]  # one variable, as new and old releases name it
     names += dask.config.get("distributed.nanny.pre-spawn-environ")
     before, path = {name: os.environ[name] for name in names if name in os.environ}, set(sys.path)
     try:

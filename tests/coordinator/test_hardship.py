@@ -5,8 +5,10 @@ import random
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -54,10 +56,10 @@ def strike(job, store, draw):
         ["worker", "coordinator", "ctrl-c", *["remove", "empty", "flip", "forge"] * 2]
     )
     with suppress(IndexError, OSError, psutil.Error):
-        worker, path = draw.choice(workers_of(job)), draw.choice(working_files(store))
+        path = draw.choice(working_files(store))
         match fault:
             case "worker":
-                worker.kill()
+                draw.choice(workers_of(job)).kill()
             case "coordinator":
                 job.kill()
             case "ctrl-c":
@@ -80,10 +82,11 @@ def test_soak(tmp_path, dim, first, n, method):
     draw, faults = random.Random(f"{n} {method}"), []
     expected = list(map(str, geode_dist.diagonal(dim, n, first=first)))
     while len(faults) < 16:
-        store = tmp_path / f"store-{len(faults)}"
+        store = Path(tempfile.mkdtemp(dir=tmp_path)) / "store"
         arguments = f"submit --dim {dim} --from {first} --n {n} --method {method}".split()
         while True:
-            job, ended = start(*arguments, "--store", store, "--output", "out"), False
+            workers = draw.choice([(), ("--workers", 2)])  # a short job has none unless it asks
+            job, ended = start(*arguments, *workers, "--store", store, "--output", "out"), False
             while job.poll() is None and len(faults) < 16 and not ended:
                 time.sleep(draw.uniform(0.1, 1))
                 if fault := strike(job, store, draw):
@@ -92,7 +95,8 @@ def test_soak(tmp_path, dim, first, n, method):
             _, err = job.communicate(timeout=600)
             if job.returncode == 0:
                 break
-            assert "Traceback" not in err and (ended or "is damaged" in err), err
+            stillborn = "worker" in faults and "cannot start a local cluster" in err
+            assert "Traceback" not in err and (ended or stillborn or "is damaged" in err), err
         assert (tmp_path / "out").read_text().split()[1::2] == expected, faults
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import dask.system
 
 from benchmarks.measure import Usage, job, ratio, seconds, table, timed
+from geode_dist.arithmetic.primes import prime
 from geode_dist.numbers import kernel
-from geode_dist.numbers.primes import prime
 from geode_dist.units import quantity
 
 Curves = dict[str, dict[int, Usage]]

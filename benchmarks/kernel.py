@@ -10,9 +10,9 @@ import numpy as np
 import geode_dist
 from benchmarks import scalar
 from benchmarks.measure import job, ratio, seconds, table, timed
+from geode_dist.arithmetic.primes import PRIME_BITS, prime, primes_needed
 from geode_dist.guessing.basis import interpolate
 from geode_dist.numbers import definition, kernel
-from geode_dist.numbers.primes import PRIME_BITS, prime, primes_needed
 from geode_dist.vector import cpu
 from geode_dist.vector.iterate import WIDTH, Iteration
 

@@ -13,15 +13,16 @@ from gmpy2 import mpz
 from benchmarks import splitting, system
 from benchmarks.measure import empty_store, job, ratio, table, timed
 from geode_dist import rates
+from geode_dist.arithmetic import crt
+from geode_dist.arithmetic.primes import PRIME_BITS, prime
 from geode_dist.cluster import connection
 from geode_dist.cluster.envoy import Errand
 from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.workforce import Workforce
-from geode_dist.numbers import costs, crt, kernel
-from geode_dist.numbers.primes import PRIME_BITS, prime
-from geode_dist.store.arrays import Array
+from geode_dist.numbers import costs, kernel
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Store
+from geode_dist.store.zarr_arrays import Array
 
 Measured = Iterator[tuple[str, float]]
 

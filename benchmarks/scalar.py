@@ -14,7 +14,7 @@ import gmpy2
 import numpy as np
 from flint import nmod_poly
 
-from geode_dist.numbers.crt import cofactor_sum, product_levels
+from geode_dist.arithmetic.crt import cofactor_sum, product_levels
 from geode_dist.numbers.definition import multinomial
 from geode_dist.numbers.step import system
 

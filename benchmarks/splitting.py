@@ -10,7 +10,8 @@ from gmpy2 import mpz
 
 from benchmarks.kernel import product_limit
 from benchmarks.measure import EARLIER, job, ratio, seconds, table, timed
-from geode_dist.numbers import split_costs, truncated
+from geode_dist.arithmetic import truncated
+from geode_dist.numbers import split_costs
 from geode_dist.numbers.leaves import Leaves
 from geode_dist.numbers.ranges import Ranges
 from geode_dist.numbers.splitting import Splitting

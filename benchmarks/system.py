@@ -8,11 +8,12 @@ import numpy as np
 import geode_dist
 from benchmarks.measure import COMMAND, EARLIER, empty_store, process, ratio, seconds, table, timed
 from geode_dist import rates
-from geode_dist.guessing import forecast, interpolation, minors
+from geode_dist.arithmetic import interpolation
+from geode_dist.arithmetic.primes import prime
 from geode_dist.numbers.index import Line
-from geode_dist.numbers.primes import prime
 from geode_dist.proofs import check
 from geode_dist.proofs.prove import claim
+from geode_dist.recurrences import forecast, minors
 
 
 def _guess_and_prove(command: Sequence[str], flags: str) -> tuple[float, float, object]:

@@ -1,9 +1,10 @@
 """Exact Geode numbers and their recurrences. The names in `__all__` are the public interface."""
 
-from geode_dist.api.jobs import submit
-from geode_dist.api.numbers import diagonal, geode, hyper_catalan, table
-from geode_dist.api.proofs import asymptotics, check, prove, system
-from geode_dist.api.recurrences import guess, load
+from geode_dist.api.running import submit
+from geode_dist.api.sequences import guess, load
+from geode_dist.api.structure import asymptotics, system
+from geode_dist.api.theorems import check, prove
+from geode_dist.api.values import diagonal, geode, hyper_catalan, table
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION as __version__
 

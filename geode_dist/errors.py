@@ -11,3 +11,7 @@ class NoResultError(RuntimeError):
 
 class ContradictionError(NoResultError):
     """Numbers that must fit together do not, so one of them is wrong."""
+
+
+class NotFoundError(NoResultError):
+    """No relation showed, or the one that showed did not stand up."""

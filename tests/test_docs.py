@@ -15,7 +15,7 @@ DOCS, RESULTS = ROOT / "docs", ROOT / "docs" / "results"
     "section",
     [
         *(DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
-        (DOCS / "system.md").read_text("utf-8").split("\n## ")[3],
+        (DOCS / "mathematics" / "system.md").read_text("utf-8").split("\n## ")[3],
     ],
     ids=lambda text: text.partition("\n")[0],
 )
@@ -44,6 +44,6 @@ def test_the_shipped_recurrence_and_its_certificate(command):
 
 
 def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
+    for page in (ROOT / "README.md", *DOCS.rglob("*.md")):
         for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)

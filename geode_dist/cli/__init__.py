@@ -7,7 +7,15 @@ import sys
 
 import typer
 
-from geode_dist.cli import jobs, numbers, proofs, recurrences, signals
+from geode_dist.cli import (
+    guess_commands,
+    job_commands,
+    proof_commands,
+    signals,
+    structure_commands,
+    unroll_command,
+    value_commands,
+)
 from geode_dist.cli.terminal import say, show_messages, spell_out_signs
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION
@@ -22,7 +30,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for _module in (jobs, numbers, recurrences, proofs):
+for _module in (
+    job_commands,
+    value_commands,
+    guess_commands,
+    unroll_command,
+    proof_commands,
+    structure_commands,
+):
     for _command in _module.COMMANDS:
         _takes_entries = "entries" in _command.__annotations__  # then -7 is one, and no option
         app.command(context_settings={"ignore_unknown_options": _takes_entries})(_command)

@@ -8,12 +8,12 @@ from functools import cache
 from gmpy2 import mpz
 
 from geode_dist import rates
+from geode_dist.arithmetic.primes import prime
 from geode_dist.errors import InputError
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.kinds import Work, work
 from geode_dist.methods.request import Request
 from geode_dist.numbers import costs, kernel
-from geode_dist.numbers.primes import prime
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity

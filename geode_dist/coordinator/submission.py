@@ -8,10 +8,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from geode_dist.arithmetic.integers import natural
 from geode_dist.cluster.progress import Watcher
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.methods.request import Request
-from geode_dist.numbers.index import natural
 from geode_dist.store import results
 from geode_dist.store.jobs import Job, Store
 from geode_dist.store.outages import LONGEST_PAUSE

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
+from geode_dist.arithmetic.integers import remainder, shorten
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.guessing import axes, lines
 from geode_dist.methods.request import Proof, Values, from_options
 from geode_dist.numbers.checks import Checker, affords_second_route
 from geode_dist.numbers.index import Index, Line, label
-from geode_dist.numbers.integers import remainder, shorten
 from geode_dist.proofs import prove
+from geode_dist.recurrences import axes, lines
+from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
@@ -60,11 +61,11 @@ def stored(job: Job) -> list[dict[str, Any]]:
             raise NoResultError("WRONG: the job's certificate proves another theorem")
         return [{"check": "certificate"}]
     recurrence = results.recurrence(job)
-    p = (
-        axes.confirm(recurrence)
-        if isinstance(recurrence, PureRecurrence)
-        else lines.confirm(recurrence)
-    )
+    if isinstance(recurrence, LineRecurrence):
+        p = lines.confirm(recurrence)
+    else:
+        assert isinstance(recurrence, PureRecurrence)
+        p = axes.confirm(recurrence)
     checks: list[dict[str, Any]] = [{"check": "kernel at far indices", "primes": [p]}]
     if recurrence.status == "proved":
         prove.confirm(recurrence, results.loaded(job, "certificate"))

@@ -1,1 +1,1 @@
-"""From terms to a recurrence: the search, the images modulo primes, and their lift."""
+"""From any terms to an equation. It knows nothing of G."""

@@ -16,7 +16,7 @@ import numpy as np
 from flint import nmod_poly
 from numpy.lib.stride_tricks import sliding_window_view
 
-from geode_dist.numbers.primes import PRIME_BITS
+from geode_dist.arithmetic.primes import PRIME_BITS
 from geode_dist.vector import sweep
 from geode_dist.vector.iterate import Integers, aligned
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import gmpy2
 
+from geode_dist.arithmetic.integers import natural
 from geode_dist.errors import InputError
-from geode_dist.numbers.index import natural
 
 MAX_TERMS = 20_000
 MAX_ORDER = 64

@@ -21,13 +21,13 @@ import gmpy2
 import numpy as np
 from flint import fmpz_poly, nmod_poly
 
+from geode_dist.arithmetic.primes import fresh_primes
+from geode_dist.arithmetic.rationals import Term, height, quotient, residue, to_python
+from geode_dist.equations.operators import table
+from geode_dist.equations.recurrence import Recurrence, dense
+from geode_dist.equations.unroll import open_terms
 from geode_dist.errors import NoResultError
 from geode_dist.guessing.basis import SPARE
-from geode_dist.guessing.operators import table
-from geode_dist.numbers.primes import fresh_primes
-from geode_dist.recurrences.rationals import Term, height, quotient, residue, to_python
-from geode_dist.recurrences.recurrence import Recurrence, dense
-from geode_dist.recurrences.unroll import open_terms
 from geode_dist.vector.iterate import Integers
 
 CONVINCING_BITS = 40

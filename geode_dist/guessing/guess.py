@@ -12,14 +12,14 @@ from itertools import islice
 import gmpy2
 from flint import fmpz_poly, nmod_poly
 
+from geode_dist.arithmetic.rationals import Term, residue
+from geode_dist.equations.recurrence import Recurrence
+from geode_dist.equations.unroll import advance, open_terms
 from geode_dist.errors import NoResultError
+from geode_dist.formats.summary import in_brief
 from geode_dist.guessing import lattice, linear
 from geode_dist.guessing.budget import Budget, guesses_modulo
 from geode_dist.guessing.evidence import CONVINCING_BITS, Sample
-from geode_dist.recurrences.rationals import Term, residue
-from geode_dist.recurrences.recurrence import Recurrence
-from geode_dist.recurrences.summary import in_brief
-from geode_dist.recurrences.unroll import advance, open_terms
 
 _INTEGER_TERMS = 20
 _RICH_BITS = 5 * CONVINCING_BITS

@@ -12,8 +12,8 @@ from functools import reduce
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
+from geode_dist.arithmetic.rationals import Term, height
 from geode_dist.guessing.basis import SPARE
-from geode_dist.recurrences.rationals import Term, height
 
 _MAX_ORDER = 10
 _PASSES = ((1.5, 72), (3, 52))

@@ -9,14 +9,14 @@ import numpy as np
 from flint import fmpz_mod_poly_ctx
 
 from geode_dist import rates
+from geode_dist.arithmetic.lifting import Lift, rounds
+from geode_dist.arithmetic.primes import fresh_primes
+from geode_dist.equations.recurrence import Recurrence
 from geode_dist.errors import NoResultError
 from geode_dist.guessing import search
 from geode_dist.guessing.basis import SPARE, Basis, interpolate
 from geode_dist.guessing.budget import Budget
 from geode_dist.guessing.evidence import Sample, as_array
-from geode_dist.guessing.lifting import Lift, rounds
-from geode_dist.numbers.primes import fresh_primes
-from geode_dist.recurrences.recurrence import Recurrence
 from geode_dist.vector.iterate import Integers
 
 _SKIPPED = 32

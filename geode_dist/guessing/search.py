@@ -13,10 +13,10 @@ from typing import Protocol
 import numpy as np
 
 from geode_dist import rates
-from geode_dist.errors import NoResultError
+from geode_dist.equations.operators import right_divisor, simplest
+from geode_dist.errors import NotFoundError
 from geode_dist.guessing.basis import SPARE, Basis, Judge, interpolate
 from geode_dist.guessing.budget import Budget
-from geode_dist.guessing.operators import right_divisor, simplest
 from geode_dist.vector.iterate import Integers
 
 _FIRST_TERMS = 256
@@ -27,10 +27,6 @@ _LIVE_COLUMNS = 0.8
 """The products for each row and equation, over the number of terms."""
 _DIVISION_CALLS = 40
 """FLINT's time for one coefficient in one step of `right_divisor`, counted in calls."""
-
-
-class NotFoundError(NoResultError):
-    """No relation showed, or the one that showed did not stand up."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ import numpy as np
 from gmpy2 import mpz
 
 from geode_dist import rates
+from geode_dist.arithmetic.crt import ProductTree
+from geode_dist.arithmetic.primes import prime, primes_needed
 from geode_dist.cluster.pieces import task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.methods.estimate import Estimate, summed
@@ -15,9 +17,7 @@ from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Values
 from geode_dist.methods.tables import Chunk, Table
 from geode_dist.numbers import costs
-from geode_dist.numbers.crt import ProductTree
 from geode_dist.numbers.definition import bound_bits
-from geode_dist.numbers.primes import prime, primes_needed
 
 _BATCHES = 8
 """A range has at least this many batches, so that its shorter terms can do with fewer primes."""

@@ -18,16 +18,16 @@ from gmpy2 import mpz
 from geode_dist import rates
 from geode_dist.cluster.pieces import LONGEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
-from geode_dist.guessing import forecast
+from geode_dist.equations.recurrence import Recurrence
+from geode_dist.equations.unroll import advance
 from geode_dist.methods.estimate import Estimate, summed
-from geode_dist.methods.guessing import Guessing
+from geode_dist.methods.guess_job import Guessing
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Guess, Values
 from geode_dist.numbers import costs
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Line
-from geode_dist.recurrences.recurrence import Recurrence
-from geode_dist.recurrences.unroll import advance
+from geode_dist.recurrences import forecast
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 from geode_dist.store.packing import pack, unpack

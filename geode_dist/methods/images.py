@@ -8,18 +8,19 @@ from typing import ClassVar
 import numpy as np
 
 from geode_dist import rates
+from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.run import Run
 from geode_dist.errors import ContradictionError
-from geode_dist.guessing import forecast, search
-from geode_dist.guessing.axes import AxisGuess
-from geode_dist.guessing.forecast import WORD_BYTES
-from geode_dist.guessing.lines import LineGuess
-from geode_dist.guessing.minors import Scale
+from geode_dist.guessing import search
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.tables import Table, column_seconds
 from geode_dist.numbers.index import Line
-from geode_dist.numbers.primes import prime
+from geode_dist.recurrences import forecast
+from geode_dist.recurrences.axes import AxisGuess
+from geode_dist.recurrences.forecast import WORD_BYTES
+from geode_dist.recurrences.lines import LineGuess
+from geode_dist.recurrences.minors import Scale
 from geode_dist.store.jobs import Job
 from geode_dist.vector.iterate import Integers
 

@@ -8,9 +8,9 @@ from geode_dist.methods.by_crt import ByCrt
 from geode_dist.methods.by_recurrence import ByRecurrence
 from geode_dist.methods.by_split import BySplit
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.guessing import Guessing
+from geode_dist.methods.guess_job import Guessing
 from geode_dist.methods.method import Method
-from geode_dist.methods.proving import Proving
+from geode_dist.methods.proof_job import Proving
 from geode_dist.methods.request import Guess, Proof, Request
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from gmpy2 import mpz
 
+from geode_dist.arithmetic.integers import remainder
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.run import Run
 from geode_dist.methods.estimate import Estimate, summed
@@ -16,7 +17,6 @@ from geode_dist.methods.request import Values
 from geode_dist.numbers import costs
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.definition import bound_bits
-from geode_dist.numbers.integers import remainder
 from geode_dist.store import results
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import Job

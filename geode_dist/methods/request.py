@@ -9,11 +9,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from geode_dist.arithmetic.integers import natural, shorten
 from geode_dist.errors import InputError
 from geode_dist.guessing.budget import Budget, prime_modulus
-from geode_dist.numbers.index import MAX_DIM, Line, as_index, dimension, label, natural
-from geode_dist.numbers.integers import shorten
-from geode_dist.recurrences.files import AnyRecurrence
+from geode_dist.numbers.index import MAX_DIM, Line, as_index, dimension, label
+from geode_dist.recurrences.loading import AnyRecurrence
+from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.text import read_number, read_text
 
@@ -82,7 +83,7 @@ class Guess:
         """Return the request that leads to a recurrence of G."""
         if isinstance(recurrence, PureRecurrence):
             return cls(recurrence.dim, None, recurrence.axis, recurrence.modulus)
-        assert recurrence.line is not None
+        assert isinstance(recurrence, LineRecurrence)
         return cls(len(recurrence.line.step), recurrence.line, None, recurrence.modulus)
 
     @property

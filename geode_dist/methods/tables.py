@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
 from geode_dist.methods.estimate import summed
 from geode_dist.numbers import costs, kernel
 from geode_dist.numbers.index import Index, Line
-from geode_dist.numbers.primes import prime
-from geode_dist.store.arrays import Array
 from geode_dist.store.jobs import Job
+from geode_dist.store.zarr_arrays import Array
 from geode_dist.vector.iterate import Integers
 
 

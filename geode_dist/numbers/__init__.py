@@ -1,1 +1,1 @@
-"""The numbers G and C, and the exact arithmetic behind them."""
+"""The numbers G and C: their definition, their values and their asymptotics."""

@@ -6,9 +6,9 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from geode_dist.numbers import expansion, kernel
+from geode_dist.arithmetic.primes import fresh_primes
+from geode_dist.numbers import kernel, second_route
 from geode_dist.numbers.index import Index, moved, support
-from geode_dist.numbers.primes import fresh_primes
 
 _SECOND_ROUTE_WORK = 10**9
 """About ten seconds."""
@@ -19,7 +19,7 @@ class Checker:
 
     def __init__(self) -> None:
         self._identity_prime, *self._primes = fresh_primes(3)
-        (self._second_prime,) = fresh_primes(1, expansion.PRIME_BITS)
+        (self._second_prime,) = fresh_primes(1, second_route.PRIME_BITS)
         self.modulus = math.prod([*self._primes, self._identity_prime, self._second_prime])
         """A value's remainder modulo this number serves for every check."""
         self._terms = 0
@@ -54,7 +54,7 @@ class Checker:
     def second_route(self, m: Index, value: mpz) -> bool:
         """Compare with the expansion in powers of 1/t_1. See `affords_second_route`."""
         p = self._second_prime
-        return self._note("second route", m, p, value % p == expansion.residue(m, p))
+        return self._note("second route", m, p, value % p == second_route.residue(m, p))
 
     def _note(self, check: str, m: Index, p: int, passed: bool) -> bool:
         if passed:
@@ -63,4 +63,4 @@ class Checker:
 
 
 def affords_second_route(m: Index) -> bool:
-    return expansion.work(m) <= _SECOND_ROUTE_WORK and sum(m) <= 10**6
+    return second_route.work(m) <= _SECOND_ROUTE_WORK and sum(m) <= 10**6

@@ -6,9 +6,9 @@ They depend on the request alone, so two coordinators cut a job into the same ch
 import math
 
 from geode_dist import rates
+from geode_dist.arithmetic.primes import primes_needed
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Index, support
-from geode_dist.numbers.primes import primes_needed
 from geode_dist.numbers.step import system
 
 LANES = 16

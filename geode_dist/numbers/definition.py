@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpz
 
+from geode_dist.arithmetic.integers import binomial
 from geode_dist.errors import InputError
 from geode_dist.numbers.index import Index, moved, support, weight
-from geode_dist.numbers.integers import binomial
 
 MAX_ENTRIES = 10**6
 MAX_DIGITS_IN_ALL = 2 * 10**8

@@ -10,14 +10,13 @@ import gmpy2
 from gmpy2 import mpz
 
 from geode_dist import rates
+from geode_dist.arithmetic.integers import MAX_DIGITS
+from geode_dist.arithmetic.primes import prime, primes_needed
 from geode_dist.errors import InputError
 from geode_dist.numbers import costs, split_costs
 from geode_dist.numbers.definition import bound_bits, closed_form
 from geode_dist.numbers.index import Index, Line, support
-from geode_dist.numbers.primes import prime, primes_needed
 from geode_dist.numbers.splitting import Splitting
-
-MAX_DIGITS = 10**8
 
 _TERMS_AT_ONCE = 64
 
@@ -77,7 +76,8 @@ def along(line: Line, span: range) -> Iterator[mpz]:
 
 def by_residues(indices: Sequence[Index]) -> list[mpz]:
     """Return G at each index, from the kernel and Chinese remaindering."""
-    from geode_dist.numbers import crt, kernel
+    from geode_dist.arithmetic import crt
+    from geode_dist.numbers import kernel
 
     primes = [prime(i) for i in range(primes_needed(max(map(bound_bits, indices))))]
     tree = crt.ProductTree(primes)

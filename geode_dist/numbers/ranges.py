@@ -16,10 +16,11 @@ from itertools import pairwise, starmap
 import gmpy2
 from gmpy2 import mpz
 
-from geode_dist.numbers import split_costs, truncated
+from geode_dist.arithmetic import truncated
+from geode_dist.arithmetic.integers import binomial
+from geode_dist.numbers import split_costs
 from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index
-from geode_dist.numbers.integers import binomial
 from geode_dist.numbers.leaves import Leaves
 from geode_dist.numbers.splitting import GUARD_BITS, Splitting, cuts, integers, precision
 from geode_dist.vector import matrices, scratch

@@ -1,7 +1,7 @@
 """The recurrence behind G(m): N linear steps on a state whose size does not depend on N.
 
-docs/derivation.md derives it. Let a be the first position, m' = m + e_a, N' = N + 1, W' = W + a,
-and z = 1 + u. With D_a = 0, the series D_i(u) satisfy
+docs/mathematics/derivation.md derives it. Let a be the first position, m' = m + e_a, N' = N + 1,
+W' = W + a, and z = 1 + u. With D_a = 0, the series D_i(u) satisfy
 
     2z·D_i′ − 2N'·D_i/u = ((i + 1)·N' − W')·D_i + (i − a)·(2 − T) + F_i − F_a,
 

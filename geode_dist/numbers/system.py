@@ -1,6 +1,6 @@
 """The first-order system of G: v(m + e_i) = M_i(m)·v(m) and G(m) = N!/Π m_i! · r(m)·v(m).
 
-docs/proofs.md derives it. With z = 1 + u, there are series η_i and σ = z^(N+W)/u^N with
+docs/mathematics/proofs.md derives it. With z = 1 + u, there are series η_i and σ = z^(N+W)/u^N with
 
     Σ m_j·η_j = σ,
     z·η_i′ = (i − 1/u)·σ + Σ_j m_j·(max(i, j) + Σ_{1 < f | i−j} (z·P_f′/P_f − φ(f)))·(η_i − η_j),

@@ -1,8 +1,9 @@
 """Checks a certificate: `python check.py CERTIFICATE.json`. It needs python-flint alone.
 
-docs/proofs.md proves that at each index m ≠ 0 there are numbers, the moments, that satisfy the
-linear relations of `relations` below. Each relation gives one moment by earlier ones, and its
-divisor is positive. They lead from G(m), and from the moments at m + e_i, to a few moments at m.
+docs/mathematics/proofs.md proves that at each index m ≠ 0 there are numbers, the moments, that
+satisfy the linear relations of `relations` below. Each relation gives one moment by earlier ones,
+and its divisor is positive. They lead from G(m), and from the moments at m + e_i, to a few moments
+at m.
 
 So the checker writes down Σ c_j·G(m + j·step) and substitutes, from the highest index down to the
 lowest. The recurrence is proved if nothing is left. All arithmetic is exact, on polynomials over
@@ -48,7 +49,7 @@ def require(condition: bool, reason: str) -> None:
 
 
 def relations(m: dict[int, Any], up: int | None) -> Iterator[Relation]:
-    """Yield the relations at the index m, and those that lead to m + e_up. See docs/proofs.md."""
+    """Yield the relations at the index m, and those that lead to m + e_up."""
     z, first, last = fmpz_poly([0, 1]), min(m), max(m)
     n, w = sum(m.values()), sum(i * x for i, x in m.items())
     phi = {f: fmpz_poly.cyclotomic(f) for f in range(2, last - first + 1)}

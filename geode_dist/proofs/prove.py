@@ -13,13 +13,14 @@ from typing import Any
 
 from flint import nmod_mpoly_ctx
 
+from geode_dist.arithmetic.primes import fresh_primes
+from geode_dist.arithmetic.sparse import Sparse, Terms, is_large, json_lines
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.numbers.primes import fresh_primes
 from geode_dist.proofs import check, format1
 from geode_dist.proofs.check import Claim, Form, Theorem
-from geode_dist.recurrences.files import AnyRecurrence
+from geode_dist.recurrences.loading import AnyRecurrence
+from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
-from geode_dist.recurrences.sparse import Sparse, Terms, is_large, json_lines
 
 Walk = Callable[[Mapping[str, Any], Claim], Theorem]
 """Takes the checker's exact walk: in this process, or as a job."""
@@ -43,7 +44,8 @@ def claim(recurrence: AnyRecurrence) -> Certificate:
     sequence: dict[str, Any]
     if isinstance(recurrence, PureRecurrence):
         sequence = {"dimension": recurrence.dim, "axis": recurrence.axis}
-    elif line := recurrence.line:
+    elif isinstance(recurrence, LineRecurrence):
+        line = recurrence.line
         sequence = {"dimension": len(line.step), "start": [*line.start], "step": [*line.step]}
     else:
         raise NoResultError(
@@ -100,8 +102,8 @@ def theorem(
 def prove(recurrence: AnyRecurrence, walk: Walk = here) -> tuple[Certificate, Theorem]:
     """Return a certificate that has been checked, and its theorem."""
     certificate = claim(recurrence)
-    if not isinstance(recurrence, PureRecurrence) and (line := recurrence.line):
-        entries = enumerate(zip(line.start, line.step, strict=True), 1)
+    if isinstance(recurrence, LineRecurrence):
+        entries = enumerate(zip(recurrence.line.start, recurrence.line.step, strict=True), 1)
         for _, i in sorted((a, i) for i, (a, s) in entries if a and not s):
             with _rejected("not proved"):
                 if (trial := Claim(certificate)).survey and _survives_a_trial(trial):

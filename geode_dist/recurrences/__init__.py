@@ -1,1 +1,1 @@
-"""A recurrence as a value: its file, its exports, its terms and its growth."""
+"""The recurrences of G, and its first-order system."""

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from geode_dist.arithmetic.integers import natural
+from geode_dist.arithmetic.sparse import Sparse, Terms, is_large, json_lines
+from geode_dist.equations.relation import Relation, inverse_of_leading
 from geode_dist.errors import InputError
-from geode_dist.numbers.index import Index, dimension, label, natural
-from geode_dist.recurrences.export import Unknown
-from geode_dist.recurrences.relation import Relation, inverse_of_leading
-from geode_dist.recurrences.sparse import Sparse, Terms, is_large, json_lines
+from geode_dist.formats.export import Unknown
+from geode_dist.numbers.index import Index, dimension, label
 
 # The limits of a recurrence file.
 MAX_ORDER = 10**4

@@ -7,10 +7,10 @@ from typing import Any
 
 from gmpy2 import mpz
 
+from geode_dist.arithmetic.integers import decimal
+from geode_dist.arithmetic.sparse import Terms, is_large
 from geode_dist.errors import NoResultError
-from geode_dist.numbers.integers import decimal
-from geode_dist.recurrences.files import AnyRecurrence, from_json
-from geode_dist.recurrences.sparse import Terms, is_large
+from geode_dist.recurrences.loading import AnyRecurrence, from_json
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import DamagedError, Job
 

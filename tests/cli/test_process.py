@@ -42,7 +42,7 @@ def test_a_short_job_starts_no_process_and_stays_on_loopback(store):
 def test_a_signal_ends_a_call_that_holds_the_gil(number):
     """The call would take hours."""
     source = (
-        "import flint, geode_dist.api.numbers as n, geode_dist.cli as c\n"
+        "import flint, geode_dist.api.values as n, geode_dist.cli as c\n"
         "n.hyper_catalan = lambda _: print(flush=True) or flint.fmpz(2**4423 + 3).factor()\n"
         "c.main()"
     )

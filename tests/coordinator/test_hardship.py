@@ -15,8 +15,8 @@ import pytest
 from processes import S3_CREDENTIALS, Cluster, finish, run, start, until, workers_of
 
 import geode_dist
-from geode_dist.store.arrays import Array
 from geode_dist.store.files import Files
+from geode_dist.store.zarr_arrays import Array
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(1800)]
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root")

@@ -10,12 +10,12 @@ from flint import nmod_mat
 from gmpy2 import mpz
 
 from geode_dist import NoResultError, diagonal, guess
+from geode_dist.arithmetic.lifting import Lift
+from geode_dist.arithmetic.primes import prime
+from geode_dist.equations.unroll import unroll
 from geode_dist.guessing import search
 from geode_dist.guessing.basis import interpolate
 from geode_dist.guessing.evidence import as_array
-from geode_dist.guessing.lifting import Lift
-from geode_dist.numbers.primes import prime
-from geode_dist.recurrences.unroll import unroll
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(60)]
 APERY = [sum((comb(n, k) * comb(n + k, k)) ** 2 for k in range(n + 1)) for n in range(60)]

@@ -11,10 +11,10 @@ import zarr
 from processes import chunks
 
 import geode_dist
+from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pool import BACKLOG
 from geode_dist.coordinator import planner
 from geode_dist.methods.request import METHODS, from_options
-from geode_dist.numbers.primes import prime
 from geode_dist.store.files import Files
 
 

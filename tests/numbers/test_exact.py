@@ -7,7 +7,8 @@ import pytest
 from gmpy2 import mpz
 
 from geode_dist import InputError
-from geode_dist.numbers import crt, definition, exact, integers, kernel, primes
+from geode_dist.arithmetic import crt, integers, primes
+from geode_dist.numbers import definition, exact, kernel
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.index import Line
 from geode_dist.numbers.splitting import Splitting

@@ -4,9 +4,9 @@ import gmpy2
 import known
 import pytest
 
-from geode_dist.numbers import expansion, kernel
+from geode_dist.arithmetic.primes import prime
+from geode_dist.numbers import kernel, second_route
 from geode_dist.numbers.index import MAX_DIM, MAX_SUM
-from geode_dist.numbers.primes import prime
 
 P31 = 2**31 - 1
 
@@ -30,12 +30,12 @@ def test_lanes_of_mixed_primes_lengths_and_zeros():
 def test_against_the_second_route(seed):
     draw = random.Random(seed)
     m = tuple(draw.choice([0, 50, draw.randrange(90)]) for _ in range(draw.randint(3, 9)))
-    assert kernel.residues([m], [P31]).item() == expansion.residue(m, P31)
+    assert kernel.residues([m], [P31]).item() == second_route.residue(m, P31)
 
 
 def test_the_second_route_against_the_definition():
     for m in (known.small_index(random.Random(seed)) for seed in range(40)):
-        assert expansion.residue(m, P31) == known.geode(m) % P31
+        assert second_route.residue(m, P31) == known.geode(m) % P31
 
 
 def test_a_long_program_agrees_before_and_after_it_is_compiled():
@@ -43,12 +43,12 @@ def test_a_long_program_agrees_before_and_after_it_is_compiled():
     kernel.compiled.cache_clear()
     before = kernel.residues([m], [P31]).item()
     kernel.residues([(70_000, *m[1:])], [P31])
-    assert before == kernel.residues([m], [P31]).item() == expansion.residue(m, P31)
+    assert before == kernel.residues([m], [P31]).item() == second_route.residue(m, P31)
 
 
 def test_the_largest_dimension():
     m = tuple(int(i % 7 == 0) * (1 + i % 3) for i in range(MAX_DIM))
-    assert kernel.residues([m], [P31]).item() == expansion.residue(m, P31)
+    assert kernel.residues([m], [P31]).item() == second_route.residue(m, P31)
 
 
 @pytest.mark.parametrize("dim", known.MILLION)

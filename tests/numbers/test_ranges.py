@@ -6,7 +6,8 @@ from itertools import count
 import pytest
 from gmpy2 import mpz
 
-from geode_dist.numbers import exact, split_costs, truncated
+from geode_dist.arithmetic import truncated
+from geode_dist.numbers import exact, split_costs
 from geode_dist.numbers.leaves import Leaves
 from geode_dist.numbers.ranges import Ranges
 from geode_dist.numbers.splitting import Splitting, integers

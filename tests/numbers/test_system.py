@@ -1,4 +1,4 @@
-"""The system, and the checker's own statement of it, against docs/proofs.md."""
+"""The system, and the checker's own statement of it, against docs/mathematics/proofs.md."""
 
 import math
 import random

@@ -3,7 +3,7 @@
 import known
 import pytest
 
-from geode_dist.api.numbers import table
+from geode_dist.api.values import table
 from geode_dist.numbers.definition import geode_polynomial
 
 

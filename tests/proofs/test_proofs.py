@@ -13,9 +13,9 @@ import pytest
 from flint import fmpz_poly
 
 from geode_dist import NoResultError, guess
+from geode_dist.equations.recurrence import dense
 from geode_dist.proofs import check
 from geode_dist.proofs.prove import claim, prove, theorem
-from geode_dist.recurrences.recurrence import dense
 
 N = fmpz_poly([0, 1])
 

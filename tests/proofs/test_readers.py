@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import geode_dist
-from geode_dist.recurrences import documents
-from geode_dist.recurrences.sparse import Terms
+from geode_dist.arithmetic.sparse import Terms
+from geode_dist.formats import documents
 
 (OLD,) = Path(__file__).parents[1].glob("released/finished/jobs/*/certificate.json")
 
@@ -19,7 +19,7 @@ FUZZ = r"""
 import copy, json, random, resource, sys, time
 from pathlib import Path
 import geode_dist
-from geode_dist.recurrences import documents
+from geode_dist.formats import documents
 
 resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
 sys.set_int_max_str_digits(0)

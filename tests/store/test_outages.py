@@ -8,9 +8,9 @@ import pytest
 
 from geode_dist import InputError
 from geode_dist.store import outages
-from geode_dist.store.arrays import Array
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Store
+from geode_dist.store.zarr_arrays import Array
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ import pytest
 import zarr
 
 from geode_dist import InputError
-from geode_dist.store.arrays import MISSING, Array
 from geode_dist.store.jobs import Job, Store
 from geode_dist.store.status import Status, this_process
+from geode_dist.store.zarr_arrays import MISSING, Array
 
 
 @pytest.fixture

@@ -1,0 +1,69 @@
+"""Recurrences: of G, of your own terms, or from a file."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsIndex
+
+from geode_dist.api import Entries, Location
+from geode_dist.api.running import run
+from geode_dist.errors import InputError
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from geode_dist.cluster.connection import Client
+    from geode_dist.recurrences.loading import AnyRecurrence
+
+
+def guess(
+    terms: "Iterable[SupportsIndex | Fraction | str] | str | None" = None,
+    *,
+    offset: SupportsIndex | None = None,
+    dim: SupportsIndex | None = None,
+    start: Entries | None = None,
+    step: Entries | None = None,
+    axis: SupportsIndex | None = None,
+    mod: SupportsIndex | None = None,
+    max_terms: SupportsIndex | None = None,
+    max_order: SupportsIndex | None = None,
+    store: Location | None = None,
+    client: "Client | None" = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> "AnyRecurrence":
+    """Return the recurrence of your own terms, or else run the job that finds one of G.
+
+    The terms are integers or fractions, or text in any form that `guess --terms` reads. They are
+    handled in this process. The other arguments are the command's flags, and those of `submit`.
+
+    >>> catalan = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862])
+    >>> catalan.order, catalan.coefficients, catalan.status
+    (1, ((-2, -4), (2, 1)), 'guessed')
+    """
+    sequence = {"dim": dim, "start": start, "step": step, "axis": axis}
+    if terms is None:
+        if offset is not None:
+            raise InputError("an offset goes with your own terms")
+        options = {
+            "command": "guess",
+            **sequence,
+            "mod": mod,
+            "max-terms": max_terms,
+            "max-order": max_order,
+        }
+        found: AnyRecurrence = run([options], store, client, scheduler, workers)
+        return found
+    if any(x is not None for x in sequence.values()):
+        raise InputError("give your own terms or a sequence of G, not both")
+    from geode_dist.formats.terms import as_terms
+    from geode_dist.guessing.budget import Budget, prime_modulus
+    from geode_dist.guessing.guess import guess_terms
+
+    budget, modulus = Budget.checked(max_terms, max_order), prime_modulus(mod)
+    return guess_terms(*as_terms(terms, offset), budget, modulus)
+
+
+def load(path: Location) -> "AnyRecurrence":
+    """Read a recurrence file, as `guess --format json` writes it. Its status is `guessed`."""
+    from geode_dist.recurrences import loading
+
+    return loading.read(path)

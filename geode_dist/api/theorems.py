@@ -1,0 +1,124 @@
+"""Proofs, and their checks."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from geode_dist.api import Location, running
+from geode_dist.errors import InputError, NoResultError
+
+if TYPE_CHECKING:
+    from geode_dist.cluster.connection import Client
+    from geode_dist.coordinator.submission import Where
+    from geode_dist.methods.request import Request
+    from geode_dist.proofs.check import Claim, Theorem
+    from geode_dist.proofs.prove import Certificate
+    from geode_dist.recurrences.loading import AnyRecurrence
+
+log = logging.getLogger(__name__)
+
+Submit = Callable[["Request", "Where"], object]
+
+_WORTH_A_JOB = 20
+"""A proof of fewer seconds runs in this process, unless a cluster is asked for."""
+
+
+def prove(
+    recurrence: "AnyRecurrence | Location",
+    *,
+    store: Location | None = None,
+    client: "Client | None" = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> "Certificate":
+    """Return the certificate of a recurrence of G, or of the one in a file. It has been checked.
+
+    A long proof runs as a job, like `submit`. If the store has the recurrence, it is marked there.
+    """
+    return proved(recurrence, running.where(store, scheduler, workers, client), running.finished)[0]
+
+
+def check(
+    certificate: Mapping[str, Any] | Location,
+    *,
+    store: Location | None = None,
+    client: "Client | None" = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> "Theorem":
+    """Return the theorem that a certificate or its file proves, or raise `NoResultError`.
+
+    >>> catalan = [[[[0], "-6"], [[1], "-4"]], [[[0], "3"], [[1], "1"]]]
+    >>> sequence = {"dimension": 1, "start": [0], "step": [1]}
+    >>> check({"format": 2, "sequence": sequence, "coefficients": catalan}).equation
+    'sum(c_j(n)*G(n+j), j = 0..1) = 0'
+    """
+    return checked(certificate, running.where(store, scheduler, workers, client), running.finished)
+
+
+def _walk(
+    where: "Where", submit: Submit, certificate: Mapping[str, Any], claim: "Claim"
+) -> "Theorem":
+    from geode_dist.methods import proof_job
+    from geode_dist.proofs.check import FORMAT, KEYS, Form
+    from geode_dist.proofs.prove import here
+    from geode_dist.store import results
+    from geode_dist.store.jobs import Job, Store
+
+    request = proof_job.request(certificate, claim)
+    asked = where.scheduler or where.client or where.workers
+    if not asked and proof_job.seconds(request) < _WORTH_A_JOB:
+        return here(certificate, claim)
+    store = Store.at(where.store)
+    store.create()
+    if not results.intact(job := Job(store.files, request.id)):
+        content = {key: certificate[key] for key in KEYS if key in certificate}
+        job.discard_result()
+        results.keep(job, "certificate", content | {"format": FORMAT})
+    submit(request, where)
+    results.finished(job)
+    return claim.theorem(Form())
+
+
+def proved(
+    recurrence: "AnyRecurrence | Location", where: "Where", submit: Submit
+) -> "tuple[Certificate, Theorem]":
+    from geode_dist.methods.request import Guess
+    from geode_dist.proofs import prove
+    from geode_dist.recurrences import loading
+    from geode_dist.store import results
+    from geode_dist.store.jobs import Job, Store
+
+    if isinstance(recurrence, str | os.PathLike):
+        recurrence = loading.read(recurrence)
+    if not isinstance(recurrence, loading.AnyRecurrence):
+        raise InputError(
+            "`prove` takes a recurrence from `guess` or `load`, or the name of its file"
+        )
+    store = Store.at(where.store)
+    certificate, theorem = prove.prove(recurrence, partial(_walk, where, submit))
+    job = Job(store.files, Guess.of(recurrence).id)
+    if results.mark_proved(job, replace(recurrence, valid_from=theorem.valid_from), certificate):
+        log.info("Job %s is marked as proved", job.id)
+    return certificate, theorem
+
+
+def checked(certificate: Mapping[str, Any] | Location, where: "Where", submit: Submit) -> "Theorem":
+    from geode_dist.formats import documents
+    from geode_dist.proofs import prove
+    from geode_dist.recurrences import loading
+
+    if isinstance(certificate, str | os.PathLike):
+        try:
+            certificate = documents.read(certificate)
+        except documents.MalformedError as error:
+            raise NoResultError(f"the certificate is rejected: {error}") from None
+    if isinstance(certificate, loading.AnyRecurrence) or loading.is_recurrence(certificate):
+        raise NoResultError(
+            "rejected: this is a recurrence, and not a certificate. `prove` makes one from it, "
+            "as in `geode-dist prove rec.json --output certificate.json`"
+        )
+    return prove.theorem(certificate, partial(_walk, where, submit))

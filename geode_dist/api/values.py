@@ -1,0 +1,81 @@
+"""G and C, computed in this process."""
+
+from collections.abc import Iterator
+from typing import SupportsIndex, overload
+
+from geode_dist.api import Entries
+
+
+def geode(index: Entries, mod: SupportsIndex | None = None) -> int:
+    """Return G at an index, or its remainder modulo any positive integer, in this process.
+
+    >>> geode((4, 7, 8))
+    11258614474275030033600
+    >>> geode([10**5] * 4, mod=10**9 + 7)
+    923620150
+    """
+    from geode_dist.arithmetic.integers import Integer, natural
+    from geode_dist.numbers import exact
+    from geode_dist.numbers.index import as_index
+
+    m = as_index(index)
+    return Integer(
+        exact.geode(m) if mod is None else exact.geode_modulo(m, natural(mod, "the modulus", 1))
+    )
+
+
+def hyper_catalan(index: Entries) -> int:
+    """Return the hyper-Catalan number C at an index.
+
+    >>> hyper_catalan((2, 1))
+    21
+    """
+    from geode_dist.arithmetic.integers import Integer
+    from geode_dist.numbers import definition, exact
+    from geode_dist.numbers.index import as_index
+
+    return Integer(definition.hyper_catalan(exact.within_reach(as_index(index))))
+
+
+@overload
+def diagonal(dim: SupportsIndex, n: SupportsIndex) -> int: ...
+@overload
+def diagonal(dim: SupportsIndex, n: SupportsIndex, *, first: SupportsIndex) -> list[int]: ...
+def diagonal(
+    dim: SupportsIndex, n: SupportsIndex, *, first: SupportsIndex | None = None
+) -> int | list[int]:
+    """Return G(n, …, n), or the list of the terms from `first` to n, in this process.
+
+    >>> diagonal(3, 2), diagonal(4, 2, first=0)
+    (669123, [1, 12344, 2408941884])
+    """
+    from geode_dist.arithmetic.integers import Integer
+    from geode_dist.methods.request import Values, from_options
+    from geode_dist.numbers import exact
+
+    request = from_options({"dim": dim, "n": n, "from": first})
+    assert isinstance(request, Values)
+    values: list[int] = list(map(Integer, exact.along(request.line, request.span)))
+    return values if request.listed else values[0]
+
+
+def table(
+    dim: SupportsIndex, degree: SupportsIndex, *, hyper_catalan: bool = False
+) -> dict[tuple[int, ...], int]:
+    """Return G, or C, at all the indices with a sum up to `degree`, in the order of the command.
+
+    >>> table(2, 2)
+    {(0, 0): 1, (1, 0): 2, (0, 1): 3, (2, 0): 5, (1, 1): 16, (0, 2): 12}
+    """
+    return dict(table_rows(dim, degree, hyper_catalan))
+
+
+def table_rows(
+    dim: SupportsIndex, degree: SupportsIndex, hyper_catalan: bool
+) -> Iterator[tuple[tuple[int, ...], int]]:
+    from geode_dist.arithmetic.integers import Integer, natural
+    from geode_dist.numbers import definition
+    from geode_dist.numbers.index import MAX_SUM, dimension
+
+    sizes = dimension(dim), natural(degree, "the degree", most=MAX_SUM)
+    return ((m, Integer(x)) for m, x in definition.table(*sizes, of_c=hyper_catalan))

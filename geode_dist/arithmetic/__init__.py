@@ -1,0 +1,1 @@
+"""Long integers, residues, polynomials and products of step matrices. It knows nothing of G."""

@@ -1,0 +1,67 @@
+"""The commands that prove and check recurrences."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from geode_dist.api import theorems
+from geode_dist.cli import options as opt
+from geode_dist.cli.output import emit, writable
+from geode_dist.defaults import STORE
+
+if TYPE_CHECKING:
+    from geode_dist.coordinator.submission import Where
+    from geode_dist.methods.request import Request
+
+
+def _submit(request: "Request", where: "Where") -> None:
+    from geode_dist.cli import reports
+
+    reports.submitted(request, where)
+
+
+def prove(
+    recurrence: opt.RecurrenceFile,
+    output: Annotated[Path, Option(metavar="CERT", help="Write the certificate here.")],
+    store: opt.StorePath = STORE,
+    scheduler: opt.Scheduler = None,
+    workers: opt.Workers = None,
+) -> None:
+    """Prove a recurrence of G, and write its certificate.
+
+    A long proof runs as a job, which the same command resumes. If the store has the recurrence, it
+    is marked as proved there, and so in its exports.
+
+    \b
+    Example:
+      geode-dist prove rec.json --output certificate.json
+    """
+    from geode_dist.coordinator.submission import Where
+
+    writable(output, recurrence)
+    certificate, theorem = theorems.proved(recurrence, Where(store, scheduler, workers), _submit)
+    emit(certificate.lines(), output)
+    emit([str(theorem)])
+
+
+def check(
+    certificate: Annotated[str, Argument(metavar="CERT", help="From `prove`.")],
+    store: opt.StorePath = STORE,
+    scheduler: opt.Scheduler = None,
+    workers: opt.Workers = None,
+) -> None:
+    """Check a certificate, and state the theorem that it proves.
+
+    A long check runs as a job, which the same command resumes.
+
+    \b
+    Example:
+      geode-dist check certificate.json
+    """
+    from geode_dist.coordinator.submission import Where
+
+    emit([str(theorems.checked(certificate, Where(store, scheduler, workers), _submit))])
+
+
+COMMANDS = (prove, check)

@@ -1,0 +1,119 @@
+"""The recurrence of a sequence in one variable."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, ClassVar, Self, SupportsIndex, overload
+
+from geode_dist.arithmetic.integers import Integer, decimal, natural, parse, read_integer
+from geode_dist.arithmetic.rationals import Term, as_term, residue, term_text, to_python
+from geode_dist.equations.growth import describe_growth
+from geode_dist.equations.relation import Relation, inverse_of_leading
+from geode_dist.equations.unroll import Report, as_span, unroll
+from geode_dist.errors import InputError, NoResultError
+from geode_dist.formats.export import Unknown
+
+# The limits of a recurrence file.
+MAX_ORDER = 10**4
+MAX_DEGREE = 10**6
+MAX_TERMS = 2 * 10**6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Recurrence(Relation):
+    """Σ_j c_j(n)·a(n+j) = 0 for every n ≥ `valid_from`."""
+
+    coefficients: tuple[tuple[int, ...], ...]
+    """c_j by ascending power of n."""
+    terms: Mapping[int, int | Fraction] = field(default_factory=dict)
+    """The first terms, and those that a zero of the leading coefficient leaves open."""
+    integral: ClassVar[bool] = False
+    """Whether the terms are known to be integers."""
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.coefficients)) - 1
+
+    @property
+    def name(self) -> str:
+        return "a(n)"
+
+    @property
+    def variables(self) -> list[str]:
+        return ["n"]
+
+    @property
+    def sparse(self) -> list[Mapping[tuple[int, ...], int]]:
+        return [{(e,): x for e, x in enumerate(c) if x} for c in self.coefficients]
+
+    @property
+    def unknown(self) -> Unknown:
+        return Unknown("a", 1, self.terms, partial(describe_growth, self))
+
+    def open_term(self, n: int) -> Term:
+        """Return a term that the equation leaves open, and that is not among `terms`."""
+        raise NoResultError(f"the recurrence does not determine a({n}); add it to `terms`")
+
+    def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
+        """Return a(n) for n in `span`, or refuse at once."""
+        if not self.terms:
+            raise InputError("the recurrence file has no `terms` to start from")
+        return unroll(self, min(self.terms), span, progress)
+
+    @overload
+    def unroll(self, n: SupportsIndex) -> int | Fraction: ...
+    @overload
+    def unroll(self, n: SupportsIndex, *, first: SupportsIndex) -> list[int | Fraction]: ...
+    def unroll(
+        self, n: SupportsIndex, *, first: SupportsIndex | None = None
+    ) -> int | Fraction | list[int | Fraction]:
+        """Return a(n), or the list of the terms from `first` to n."""
+        values = list(map(to_python, self.values(as_span(first, n))))
+        return values[0] if first is None else values
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
+        rows, given = data["coefficients"], data.get("terms", {})
+        natural(len(rows) - 1, "the order", most=MAX_ORDER)
+        natural(max(map(len, rows)) - 1, "the degree", -1, MAX_DEGREE)
+        natural(len(given), "the number of `terms`", most=MAX_TERMS)
+        terms = {
+            natural(parse(n, "an index"), "an index", -(2**62), 2**62): as_term(x)
+            for n, x in given.items()
+        }
+        if p := common["modulus"]:
+            terms = {n: residue(x, p) for n, x in terms.items()}
+        terms = {n: to_python(x) for n, x in terms.items()}
+        coefficients = dense(map(read_integer, c) for c in rows)
+        return cls(coefficients=coefficients, terms=terms, **common)
+
+    def _body(self) -> dict[str, Any]:
+        return {
+            "sequence": {"name": self.name},
+            "terms": {str(n): term_text(value) for n, value in sorted(self.terms.items())},
+            "coefficients": [list(map(decimal, c)) for c in self.coefficients],
+        }
+
+    def modulo(self, p: int) -> Self:
+        leading = next((x for x in reversed(self.coefficients[-1]) if x % p), 0)
+        coefficients = dense(
+            [x * inverse_of_leading(leading, p) % p for x in c] for c in self.coefficients
+        )
+        terms = {n: Integer(residue(value, p)) for n, value in self.terms.items()}
+        return replace(self, coefficients=coefficients, terms=terms, modulus=p)
+
+
+def dense(polynomials: Iterable[Iterable[SupportsIndex]]) -> tuple[tuple[int, ...], ...]:
+    """Return coefficient lists as a `Recurrence` holds them: without zeros at the top."""
+    result = []
+    for polynomial in polynomials:
+        c: list[int] = list(map(Integer, polynomial))
+        while len(c) > 1 and not c[-1]:
+            c.pop()
+        result.append(tuple(c or [0]))
+    return tuple(result)

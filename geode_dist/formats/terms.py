@@ -1,0 +1,165 @@
+"""Reads a sequence: a list of terms, or of indices with terms. Anything else has no one reading."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from itertools import islice, pairwise
+from typing import Any
+
+from geode_dist.arithmetic.integers import natural, shorten
+from geode_dist.arithmetic.rationals import Term, as_term, term_text
+from geode_dist.errors import InputError
+from geode_dist.formats.pastes import MAX_ITEMS, Item, parse
+
+log = logging.getLogger(__name__)
+
+_MAX_OFFSET = 10**12
+
+Row = list[Item]
+
+
+def as_terms(terms: Any, offset: Any) -> tuple[list[Term], int]:
+    """Validate numbers, or read text. Return the terms and the index of the first."""
+    if offset is not None:
+        offset = natural(offset, "the offset", -_MAX_OFFSET, _MAX_OFFSET)
+    if isinstance(terms, str):
+        own, values = read_terms(terms)
+    elif isinstance(terms, Mapping):  # whose iterator would give the indices alone
+        own = natural(min(terms, default=0), "the first index", -_MAX_OFFSET, _MAX_OFFSET)
+        if gaps := [n for n in range(own, own + len(terms)) if n not in terms]:
+            raise InputError(f"the term {gaps[0]} is missing")
+        values = [as_term(terms[n], f"term {n}") for n in sorted(terms)]
+    elif isinstance(terms, Iterable) and not isinstance(terms, bytes | set | frozenset):
+        given = enumerate(islice(terms, MAX_ITEMS + 1), offset or 0)
+        own, values = None, [as_term(x, f"term {n}") for n, x in given]
+        natural(len(values), "the number of terms", most=MAX_ITEMS)
+    else:
+        raise InputError("the terms must be a sequence of numbers; for a diagonal of G, give dim=")
+    if not values:
+        raise InputError("there are no terms")
+    if None not in (own, offset) and own != offset:
+        raise InputError(f"the terms' own indices start at {own}, not at the offset {offset}")
+    first = own or offset or 0
+    ends = (f"a({first + i}) = {shorten(term_text(values[i]))}" for i in (0, len(values) - 1))
+    log.info("Read %s term%s, from %s to %s", f"{len(values):,}", "s" * (len(values) > 1), *ends)
+    return values, first
+
+
+def read_terms(text: str) -> tuple[int | None, list[Term]]:
+    """Return the first index, if the text gives one, and the terms.
+
+    >>> read_terms("# a b-file\\n3 5\\n4 −14\\n")
+    (3, [mpz(5), mpz(-14)])
+    >>> read_terms("Out[1]= {1, -(1/3),\\n> 2}")
+    (None, [mpz(1), mpq(-1,3), mpz(2)])
+    """
+    items, offset = parse(text)
+    bracketed = False
+    while inner := _one_list(items):
+        items, bracketed = inner, True
+    rows = _rows(items, bracketed)
+    if not rows:
+        raise InputError("the file has no terms")
+    if len(rows[0]) == 2 and (rows[1:] or rows[0][1].gap == "="):
+        return _indexed(rows)
+    if rows[1:] and (odd := next((row for row in rows if row[1:]), None)):
+        raise InputError(
+            f"line {odd[0].line}: expected one term a line, an index and a term on every line, "
+            "or one list, with a comma at each line break or in brackets"
+        )
+    return offset, [item.value for row in rows for item in row]
+
+
+def _one_list(items: list[Item]) -> list[Item] | None:
+    """Return what is in the brackets, if all is in one pair of them. Maple echoes a list."""
+    lists = [item.value for item in items[:3]]
+    if not lists or not all(isinstance(x, list) and x and x[-1].gap != "=" for x in lists):
+        return None
+    values = [[item.value for item in x] for x in lists]
+    echoed = len(values) == 2 and len(values[0]) > 2 and values[0] == values[1]
+    return lists[0] if len(lists) == 1 or echoed else None
+
+
+def _rows(items: list[Item], bracketed: bool) -> list[Row]:
+    """Return the inner lists, or else the runs of numbers that belong together."""
+    if any(isinstance(item.value, list) for item in items):
+        for item in items:
+            if (
+                not isinstance(item.value, list)
+                or not item.value
+                or any(isinstance(x.value, list) for x in item.value)
+            ):
+                raise InputError(
+                    f"line {item.line}: expected one list of terms, or of pairs of index and term"
+                )
+        return [item.value for item in items]
+    lines = _split(items, "\n")
+    if lines[1:] and all(len(line) == 2 for line in lines[:3]) and _counts_up(lines[:3]):
+        if all(line[-1].gap.endswith("?") for line in lines):
+            raise InputError(
+                f"line {items[0].line}: these may be indices and terms, or terms with marks at the "
+                "thousands. Put a plain space after each index, or leave the marks out"
+            )
+        return lines
+    marks = {mark for item in items[1:] for mark in ",;" if mark in item.gap}
+    if len(marks) == 2 and not lines[1:]:  # a matrix, as PARI writes it
+        return _split(items, ";")
+    # A list goes on over a line break only at a separator. Else 1,234 could pass for two terms,
+    # and so could a number that the edge of a terminal has cut.
+    rows = lines[:1]
+    for line in lines[1:]:
+        if marks & set(line[0].gap) or (bracketed and not marks):
+            rows[-1] += line
+        else:
+            rows.append(line)
+    for row in rows:
+        _check_gaps(row)
+    return rows
+
+
+def _split(items: list[Item], mark: str) -> list[Row]:
+    starts = [i for i, item in enumerate(items) if not i or mark in item.gap]
+    return [items[lo:hi] for lo, hi in pairwise([*starts, len(items)])]
+
+
+def _counts_up(rows: list[Row]) -> bool:
+    return all(b[0].value == a[0].value + 1 for a, b in pairwise(rows))
+
+
+def _check_gaps(row: Row) -> None:
+    """Refuse separators of two kinds, of which one may be part of a number."""
+    inner = [item for item in row[1:] if "\n" not in item.gap]
+    gaps = {item.gap for item in inner}
+    for before, item in zip(inner[:1] + inner, inner, strict=False):
+        if item.gap.endswith("?") and item.gap[:-1] not in gaps and len(gaps) > 1:
+            raise InputError(
+                f"line {item.line}: {item.value:03} may be a term, or the end of the number before "
+                "it. Write the terms without marks at the thousands"
+            )
+        if len(_marks(item)) > 1:
+            raise InputError(f"line {item.line}: a term is missing between two separators")
+        if _marks(item) != _marks(before):
+            raise InputError(
+                f"line {item.line}: the separator changes before {shorten(term_text(item.value))}"
+            )
+
+
+def _marks(item: Item) -> list[str]:
+    return [x for x in item.gap if x in ",;|&"] or ["\t"] * item.gap.count("\t")
+
+
+def _indexed(rows: list[Row]) -> tuple[int, list[Term]]:
+    offset = rows[0][0].value
+    if offset.denominator != 1 or abs(offset) > _MAX_OFFSET:
+        raise InputError(
+            f"line {rows[0][0].line}: the first index must be an integer within the limit of "
+            f"{_MAX_OFFSET:,}"
+        )
+    for expected, (index, *terms) in enumerate(rows, int(offset)):
+        if len(terms) != 1:
+            raise InputError(f"line {index.line}: expected an index and a term, as before it")
+        if index.value != expected:
+            raise InputError(
+                f"line {index.line}: expected the index {expected}, "
+                f"not {shorten(term_text(index.value))}"
+            )
+    return int(offset), [term.value for _, term in rows]

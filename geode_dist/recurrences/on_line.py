@@ -1,0 +1,83 @@
+"""A recurrence of G along a line. Its terms are checked, and the open ones are computed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, ClassVar, Self
+
+from flint import fmpq
+
+from geode_dist.arithmetic.rationals import Term
+from geode_dist.equations.growth import describe_growth
+from geode_dist.equations.recurrence import Recurrence
+from geode_dist.equations.unroll import Report, unroll
+from geode_dist.errors import InputError, NoResultError
+from geode_dist.formats.export import Unknown
+from geode_dist.numbers import exact
+from geode_dist.numbers.index import Index, Line, weight
+
+_CHECKED_AT_ONCE = 64
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class LineRecurrence(Recurrence):
+    line: Line
+    """a(n) is G at this line's n-th index."""
+    integral: ClassVar[bool] = True
+
+    @property
+    def name(self) -> str:
+        return str(self.line)
+
+    @property
+    def unknown(self) -> Unknown:
+        # G lies between multiples of C, whose rate is known.
+        known = _rate_of_c(self.line.step), _as_powers(self.line.step)
+        return Unknown("a", 1, self.terms, partial(describe_growth, self, known))
+
+    def open_term(self, n: int) -> Term:
+        m = self.line.at(n)
+        return exact.geode_modulo(m, self.modulus) if self.modulus else exact.geode(m)
+
+    def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
+        if span[-1] > self.line.last:
+            raise InputError(f"n is past {self.line.last:,}, the limit on this line")
+        values = unroll(self, 0, span, progress)
+        return values if self.modulus else _checked(values, self.line, span)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
+        sequence = data["sequence"]
+        line = Line.checked(sequence["start"], sequence["step"])
+        if sequence.get("dimension", len(line.step)) != len(line.step):
+            raise InputError("the sequence's `dimension` does not match its `start` and `step`")
+        return super().from_json(data, line=line, **common)
+
+    def _body(self) -> dict[str, Any]:
+        start, step = self.line.start, self.line.step
+        sequence = {"name": self.name, "dimension": len(step), "start": [*start], "step": [*step]}
+        return super()._body() | {"sequence": sequence}
+
+
+def _rate_of_c(step: Index) -> fmpq:
+    top = sum(step) + weight(step)
+    return fmpq(top**top, math.prod(x**x for x in (weight(step), *step)))
+
+
+def _as_powers(step: Index) -> str:
+    top, bottom = sum(step) + weight(step), [x for x in (weight(step), *step) if x > 1]
+    return "/".join(f"{x}^{x}" for x in (top, *bottom)) + " = " if bottom else ""
+
+
+def _checked(values: Iterator[Term], line: Line, span: range) -> Iterator[Term]:
+    from geode_dist.numbers.checks import Checker
+
+    checker = Checker()
+    for lo in span[::_CHECKED_AT_ONCE]:
+        batch = list(islice(values, _CHECKED_AT_ONCE))
+        wrong = checker.first_wrong(line.over(range(lo, lo + len(batch))), batch)
+        if wrong is not None:
+            raise NoResultError(f"the recurrence gives a wrong {line} at n = {lo + wrong}")
+        yield from batch

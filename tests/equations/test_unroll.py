@@ -1,0 +1,95 @@
+"""Terms from a recurrence, and the commands around a recurrence file."""
+
+import json
+import sys
+from fractions import Fraction
+from math import comb, factorial
+from pathlib import Path
+
+import pytest
+
+from geode_dist import InputError, guess, load
+from geode_dist.equations.unroll import unroll
+from geode_dist.recurrences.loading import from_json
+
+JOBS = Path(__file__).parents[2] / "jobs"
+CATALAN = {"format": 1, "valid_from": 0, "terms": {"0": "1"}, "coefficients": [[-2, -4], [2, 1]]}
+HARMONIC = CATALAN | {"terms": {"1": "1", "2": "3/2"}, "coefficients": [[1, 1], [-3, -2], [2, 1]]}
+
+
+def saved(content):
+    Path("rec.json").write_text(json.dumps(content))
+    return "rec.json"
+
+
+def walks_in_a_tree(n):
+    """Count closed walks at degree 5. Their recurrence also has a solution that grows as 25^n."""
+    return sum((comb(2 * n, k) - (k and comb(2 * n, k - 1))) * 4**k for k in range(n + 1))
+
+
+def test_one_term_or_a_list():
+    catalan = load(saved(CATALAN))
+    assert catalan.unroll(4, first=0) == [1, 1, 2, 5, 14]
+    assert catalan.unroll(8000) == comb(16000, 8000) // 8001
+    assert len(str(catalan.unroll(8000))) > sys.get_int_max_str_digits() == 4300
+
+
+def test_rational_terms(command):
+    assert command("unroll", saved(HARMONIC), "--from", 3, "--n", 4)[0] == "3 11/6\n4 25/12\n"
+    assert load("rec.json").unroll(50) == sum(Fraction(1, n) for n in range(1, 51))
+    assert load("rec.json").to_json()["terms"] == HARMONIC["terms"]
+
+
+def test_a_fraction_after_integers_is_pointed_out(command):
+    out, err = command("unroll", saved(CATALAN | {"coefficients": [[-1], [1, 1]]}), "--n", 2000)
+    assert out.startswith("1/3316275092") and "a(2) is a fraction" in err
+    assert repr(load("rec.json").unroll(2000)).startswith("Fraction(1, 3316275092")
+
+
+@pytest.mark.parametrize("n", [10**9, 10**7, 10**40])
+def test_a_term_out_of_reach_is_refused(command, n):
+    out, err = command("unroll", saved(CATALAN), "--from", 0, "--n", n, code=2)
+    assert not out and "limit" in err
+
+
+def test_progress_rises_to_the_end():
+    shares = []
+    list(unroll(from_json(CATALAN), range(5000, 5001), shares.append))
+    assert shares == sorted(shares) and shares[0] == 0 and 0.98 < shares[-1] <= 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"coefficients": [[1]] * 10002},
+        {"terms": {"9" * 5000: "1"}},
+        {"terms": {"0": "1/0"}},
+        {"terms": {"0": 0.5}},
+    ],
+)
+def test_limits_of_a_file(change):
+    with pytest.raises(InputError):
+        from_json(CATALAN | change)
+
+
+@pytest.mark.parametrize(
+    ("terms", "growth"),
+    [
+        ([comb(2 * n, n) for n in range(20)], "C·λ^n·n^-1/2 with λ = 4"),
+        ([(-3) ** n * factorial(n + 2) for n in range(20)], "C·n!·λ^n·n^2 with λ = -3"),
+        ([2**n * 10**900 + 3**n for n in range(20)], None),
+        ([2**n + (-2) ** n + 1 for n in range(20)], None),
+        (list(map(walks_in_a_tree, range(20))), "C·λ^n·n^-3/2 with λ = 16"),
+    ],
+    ids=range(5),
+)
+def test_the_growth_is_the_sequences_own(terms, growth):
+    rows = [line[12:] for line in guess(terms).lines() if line.startswith("growth")]
+    assert rows == [growth] * bool(growth)
+
+
+def test_guess_runs_a_job_file(on_cluster, command):
+    _, err = on_cluster("guess", JOBS / "recurrence-3d.toml", "--dim", 2, "--output", "r.json")
+    assert "`--format json`" in err and "order 1, degree 6" in Path("r.json").read_text("utf-8")
+    assert "`submit`" in command("guess", JOBS / "challenge-4d.toml", code=2)[1]
+    assert "--terms FILE" in command("guess", "r.json", code=2)[1]

@@ -1,0 +1,213 @@
+"""Files of terms, as people save them."""
+
+import logging
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from flint import fmpq
+from gmpy2 import mpz
+
+from geode_dist import InputError
+from geode_dist.formats.terms import as_terms
+from geode_dist.text import read_text
+
+TERMS = [1, -2, 30, 0, mpz(10) ** 4400]
+BFILE = "".join(f"{n} {a}\n" for n, a in enumerate(TERMS, 3))
+COLUMN = "".join(f"{a}\n" for a in TERMS)
+LIST = ", ".join(map(str, TERMS))
+
+
+def read(tmp_path, data, limit=10**6):
+    (tmp_path / "terms").write_bytes(data)
+    return as_terms(read_text(tmp_path / "terms", limit), None)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings(tmp_path, encoding, newline):
+    text = f"# Apéry\n\n{BFILE}\n".replace("\n", newline)
+    assert read(tmp_path, text.encode(encoding)) == (TERMS, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "offset"),
+    [
+        (BFILE.replace(" ", "\t"), 3),
+        ("n,a(n)\n" + BFILE.replace(" ", ","), 3),
+        ("Table of n, a(n) for n = 3..7\n" + BFILE.replace("-", "−"), 3),
+        (COLUMN, 0),
+        ("My sequence\n" + COLUMN.replace("\n", "  # a term\n"), 0),
+        (LIST, 0),
+        (f"```text\n{BFILE}\n```", 3),
+        (LIST.replace(",", ""), 0),
+        (f"[{LIST}]", 0),
+        (f"a := {{{LIST}}};", 0),
+        (LIST.replace("-2, ", "-2,\n") + ", ...", 0),
+        (LIST.replace("0" * 70, "0" * 70 + "\\\n"), 0),
+    ],
+    ids=range(12),
+)
+def test_layouts(tmp_path, text, offset):
+    assert read(tmp_path, text.encode()) == (TERMS, offset)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"0 1\n1 1\n3 5\n", "line 3: expected the index 2"),
+        (b"# title\n1\n2.5\n", "line 3: a term must be an integer or p/q, not '2.5'"),
+        (b"1\n2\n1e+15\n", "line 3"),
+        (b"1\n2\nthree\n", "line 3"),
+        (b"1\n132\n1,430\n4,862\n", "line 3"),
+        (b"0 1\n1 1\n2\n", "line 3"),
+        (b"1, 2,, 4", "line 1"),
+        (b"1\n(2)\n6\n", "line 2: write .2. with a sign"),
+        (b"{{0,1},{1,1},{3,2}}", "expected the index 2"),
+        (b"[[0, 1, 2, 3], [1, 1, 2, 5]]", "expected one term"),
+        (b"[[1], [1, 1], [1, 2, 1]]", "expected one term"),
+        (b"[1, 2, [3, 4], 5]", "one list of terms, or of pairs"),
+        (b"a = [1, 2, 3]\nb = [4, 5, 6]", "expected one term"),
+        (b"a(0) = 1\nb(1) = 2\n", "two sequences, a and b"),
+        (b"a(0) = 1\n1\n2\n5\n", "line 2"),
+        (b"Catalan: 1\n1\n2\n5\n", "line 1 may be a title, or hold the first terms"),
+        (b"They begin 1, 1,\n2, 5, 14\n", "line 1 may be a title"),
+        (b"nan\n1\n2\n", "line 1 may be a title"),
+        (b"#VALUE!\n1\n2\n", "line 1 may be a title"),
+        (b"1\n#N/A\n2\n", "line 2"),
+        (b"n,a\nNaN,1\n2,2\n3,5\n4,14\n", "line 2 may be a title"),
+        (b"1,250\n2,500\n3,000\n", "indices and terms, or terms with marks"),
+        (b"1\n?\n2\n", "left out"),
+        (b"137\n---\n60\n", "left out"),
+        (b"array([0, 1, ..., 1999], shape=(2000,))", "left out"),
+        (b"array([1.0e+00, 2.0e+00])", "not '1.0e.00'"),
+        (b"Series[1, 1, 2, 5,\n14, 42]", "line 1"),
+        (b"x, 1, 1, 2, 5\n[14, 42]", "line 1"),
+        (b"A000108 ,1,1,2,5,\nA000110 ,1,1,2,5,\n", "line 2"),
+        (b"%S A000108 1,1,2\n%S A000110 1,1,2\n", "several OEIS entries"),
+        (b"array([1, 2, 3, ..., 98, 99])", "left out at the dots"),
+        (b"1, 2, ...\n9, 10", "left out at the dots"),
+        (b"{1, 1, <<5>>, 429}", "line 1"),
+        (b"[1, 1, 2, 5, 14, 42, 13\n2, 429]", "a comma at each line break"),
+        (b"1, 42, 132, 429, 1,430, 4,862", "430 may be a term, or the end of the number"),
+        (b'1,42,132,429,"1,430","4,862"', "thousands"),
+        ("1 42 132 429 1\u202f430 4\u202f862".encode(), "thousands"),
+        (b"1;42;132;429;1,430", "expected one term"),
+        (b"1\t42\t429\t1 430", "the separator changes"),
+        (b"1'430\n4'862\n", "no separator"),
+        (b"- 1\n- 2\n", "a sign, a bullet"),
+        (b"1, 2^3, 4", "not '2\\^3'"),
+        (b"1, 1/0", "denominator 0"),
+        (b"[1.0, 9007199254740992.0]", "may be rounded"),
+        (b"[" * 99, "limit"),
+        (b"", "no terms"),
+        (b"\x00\x00\x01\x02" * 9, "not a text file"),
+        (b"1\n" * 10**6, "larger than the limit"),
+    ],
+    ids=lambda x: ascii(x[:24]),
+)
+def test_errors_name_their_cause(tmp_path, data, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, data)
+
+
+PASTES = [
+    "[1, -2, 7/3, 0, 500]",
+    ">>> terms\n[1, -2, Fraction(7, 3), 0, 500]\n>>>",
+    "[mpz(1), np.int64(-2), mpq(7,3), Integer(0), 500L]",
+    "['1', '-2', '7/3', '0', '500']",
+    "array([  1,  -2,\n       7/3,   0, 500], dtype=object)",
+    "x = np.array([1., -2., 7/3, 0.0, 500.])",
+    "[  1  -2 7/3\n   0 500]",
+    "[[  1]\n [ -2]\n [7/3]\n [  0]\n [500]]",
+    "In [3]: [f(n) for n in range(5)]\nOut[3]: \n[1,\n -2,\n 7/3,\n 0,\n 500]",
+    "sage: vector(QQ, L)\n(1, -2, 7/3, 0, 500)\nsage:",
+    "> L := [1, -2, 7/3, 0, 500]:",
+    "> L := [1, -2, 7/3, 0, 500];\n      L := [1, -2, 7/3, 0, 500]",
+    "> seq(f(n), n = 0 .. 4);\n   1, -2, 7/3, 0, 500",
+    "In[1]:= Table[f[n], {n, 0, 4}]\n\nOut[1]= {1, -2, -(-7/3), 0, 5\\\n \n>    00}",
+    "Out[7]//InputForm= {1, -2, \n>   7/3, 0, 500}",
+    "? vector(5, n, f(n - 1))\n%1 = [1, -2, 7/3, 0, 500]~\n? ",
+    "(%i1) makelist(f(n), n, 0, 4);\n(%o1)       [1, \n- 2, 7/3,\n0, 500]",
+    "5-element Vector{Rational{BigInt}}:\n 1//1\n -2//1\n 7//3\n 0//1\n 500//1",
+    "A123456 ,1,-2,7/3,0,500,",
+    "The terms are: 1, -2, 7/3, 0, 500.",
+    "a(n) = 1, -2,\n7/3, 0, 500, …",
+    r"$1, -2, \frac{7}{3}, 0, 500, \ldots$",
+    '{"terms": [1, -2, "7/3", 0, 500]}',
+    "1;-2;7/3;0;500;;",
+    r"\left[ 1, \  - 2, \  \frac{7}{3}, \  0, \  500\right]",
+    "n > 0\n1\n-2\n7/3\n0\n500",
+    "1, -2, 7/3, 0, 500 (list; graph; refs; listen; history; text; internal format)",
+]
+INDEXED = [
+    "{{3, 1}, {4, -2}, {5, 7/3},\n> {6, 0}, {7, 500}}",
+    "[(3, 1), (4, -2), (5, 7/3), (6, 0), (7, 500)]",
+    "[3, 1; 4, -2; 5, 7/3; 6, 0; 7, 500]",
+    "[[  3   1]\n [  4  -2]\n [  5 7/3]\n [  6   0]\n [  7 500]]",
+    "{3: 1, 4: -2, 5: 7/3, 6: 0, 7: 500}",
+    "{3 -> 1, 4 -> -2, 5 -> 7/3, 6 -> 0, 7 -> 500}",
+    "a(3) = 1\na(4) = -2\na(5) = 7/3\na(6) = 0\na(7) = 500\n",
+    "a(3)=1, a(4)=-2, a(5)=7/3, a(6)=0, a(7)=500.",
+    "{f[3] == 1, f[4] == -2, f[5] -> 7/3, f[6] == 0, f[7] == 500}",
+    "u_3 = 1; u_4 = -2; u_{5} = 7/3; u_6 = 0; u_7 = 500",
+    "| n | a(n) |\n|---|---|\n| 3 | 1 |\n| 4 | -2 |\n| 5 | 7/3 |\n| 6 | 0 |\n| 7 | 500 |",
+    "offset: 3\n3 1\n4 -2\n5 7/3\n6 0\n7 500\ndtype: object",
+    '"n","a"\n"3","1",\n"4","-2",\n"5","7/3",\n"6","0",\n"7","500",\n',
+    "%I A123456 #7\n%S A123456 1,-2,\n%T A123456 7/3,0,\n%U A123456 500\n"
+    "%N A123456 Not 1, 2, 3, 4.\n%O A123456 3,2\n",
+]
+PASTED = [1, -2, Fraction(7, 3), 0, 500]
+
+
+@pytest.mark.parametrize("text", PASTES + INDEXED, ids=lambda text: ascii(text[:24]))
+def test_pastes(text):
+    for newline in ("\n", "\r\n", "\r"):
+        assert as_terms(text.replace("\n", newline), None) == (PASTED, 3 * (text in INDEXED))
+
+
+def test_python_values():
+    assert as_terms([np.int64(1), mpz(-2), fmpq(7, 3), "0", Fraction(500)], 2) == (PASTED, 2)
+    assert as_terms(dict(enumerate(PASTED, 3)), None) == (PASTED, 3)
+    for wrong in ([1.0], [True], [(0, 1)], np.ones((2, 2), int), {1, 2}, {0: 1, 2: 1}, 5):
+        with pytest.raises(InputError):
+            as_terms(wrong, None)
+
+
+def test_what_was_read_is_said(caplog):
+    with caplog.at_level(logging.INFO, "geode_dist"):
+        as_terms(INDEXED[0], None)
+    assert caplog.messages == ["Read 5 terms, from a(3) = 1 to a(7) = 500"]
+
+
+def fuzz():
+    """Damage pastes at random. Each is refused with a message, or read to the last digit."""
+    draw = random.Random(14)
+    pieces = [*"[]{}(),;:=/-+.\\#%>'\"\n\t x1", "\u202f", "٣", "²", "...", "a(", "%S ", "->", "--"]
+    for _ in range(2000):
+        text = draw.choice(PASTES + INDEXED)
+        for _ in range(draw.randint(1, 3)):
+            at = draw.randrange(len(text) + 1)
+            piece = draw.choice(pieces) * draw.choice([0, 1, 1, 1, 2, 50, 10000])
+            text = text[:at] + piece + text[at + draw.randint(0, 2) :]
+        try:
+            terms, _ = as_terms(text, None)
+        except InputError:
+            continue
+        digits = set(text) | {"0"}
+        assert terms and all(
+            x.denominator > 1 or "/" in text or set(str(abs(x))) <= digits for x in terms
+        )
+
+
+def test_damaged_pastes_under_a_cap_on_time_and_memory():
+    caps = "import resource as r; r.setrlimit(r.RLIMIT_CPU, (60, 60)); "
+    caps += "r.setrlimit(r.RLIMIT_DATA, (2**30, 2**30)); "
+    run = f"import runpy; runpy.run_path({str(Path(__file__))!r})['fuzz']()"
+    subprocess.run([sys.executable, "-c", caps + run], check=True)

@@ -1,0 +1,115 @@
+"""Proofs as jobs, on a real cluster and a real store."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from flint import fmpz_poly
+
+import geode_dist
+from geode_dist.cluster.run import Run
+from geode_dist.equations.recurrence import dense
+from geode_dist.store.files import Files
+
+
+@pytest.fixture(autouse=True)
+def _short_tasks(monkeypatch):
+    monkeypatch.setattr("geode_dist.methods.proof_job._SHORTEST_TASK", 1e-9)
+    monkeypatch.setattr("geode_dist.methods.proof_job._WORK_OVER_STORING", 0)
+    monkeypatch.setattr("geode_dist.methods.proof_job._MOST_TASKS", 3)
+
+
+@pytest.mark.parametrize(
+    "options", [{"dim": 3, "axis": 2}, {"start": (0, 5, 7, 2), "step": (1, 0, 0, 0)}], ids=str
+)
+def test_a_job_proves_what_one_process_does(guessed, on_cluster, command, only_job, store, options):
+    Path("rec.json").write_text(guessed(**options).export("json"))
+    theorem = command("prove", "rec.json", "--output", "here.json")[0]
+    assert not store.exists()
+    assert on_cluster("prove", "rec.json", "--output", "job.json")[0] == theorem
+    assert Path("here.json").read_text() == Path("job.json").read_text()
+    assert only_job()["state"] == "done" and "the proof of" in only_job()["computes"]
+    out, err = on_cluster("check", "job.json")
+    assert out == theorem == command("gather", "proof")[0] and "is done" in err
+    assert "certificate" in command("verify", "proof")[0]
+    command("clean")
+    assert not list(store.glob("work/*/*"))
+
+
+@pytest.fixture
+def interrupted(guessed, client, store, monkeypatch):
+    """The certificate of a check that has stored its first form, and that form's file."""
+    certificate, fill, calls = geode_dist.prove(guessed(dim=3)), Run.fill, []
+
+    def once(*arguments):
+        if calls:
+            raise KeyboardInterrupt
+        calls.append(fill(*arguments))
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Run, "fill", once)
+        geode_dist.check(certificate, client=client)
+    (form,) = store.glob("work/*/forms/*")
+    return certificate, form
+
+
+def test_resuming(interrupted, client, monkeypatch):
+    (certificate, form), fill, names = interrupted, Run.fill, []
+    monkeypatch.setattr(Run, "fill", lambda *x: names.append(x[2][0].name) or fill(*x))
+    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
+    assert len(names) == 2 and not any(name.endswith(f"/{form.name}") for name in names)
+
+
+@pytest.mark.parametrize("lie", ["a wrong number", "no form"])
+def test_a_wrong_form_is_computed_again(interrupted, client, store, caplog, lie):
+    (certificate, form), files = interrupted, Files.at(store)
+    data = files.read_sealed(name := str(form.relative_to(store)))
+    files.write_sealed(name, b"[" if lie == "no form" else data[:-2] + b"01")
+    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
+    assert "was wrong" in caplog.text
+
+
+def test_a_false_claim_is_refused_before_any_job(guessed, client, store):
+    certificate = json.loads(json.dumps(geode_dist.prove(guessed(dim=3))))
+    certificate["coefficients"][1][7][1] += "0"
+    with pytest.raises(geode_dist.NoResultError, match="does not follow"):
+        geode_dist.check(certificate, client=client)
+    assert not store.exists()
+
+
+def test_a_large_certificate_with_a_zero_coefficient(guessed, on_cluster, monkeypatch):
+    """S times the recurrence has c_0 = 0."""
+    found = guessed(dim=3)
+    shifted = (fmpz_poly(list(c))(fmpz_poly([1, 1])).coeffs() for c in found.coefficients)
+    multiple = replace(found, coefficients=dense([[0], *(map(int, c) for c in shifted)]))
+    monkeypatch.setattr("geode_dist.arithmetic.sparse._LARGE_BITS", 0)
+    monkeypatch.setattr("geode_dist.formats.documents._BLOCK", 500)
+    Path("cert.json").write_text("\n".join(geode_dist.prove(multiple).lines()))
+    assert "of order 3 and degree 35" in on_cluster("check", "cert.json")[0]
+
+
+def test_large_files_go_through_the_store_in_parts(
+    on_cluster, command, guessed, store, monkeypatch
+):
+    expected = guessed(dim=3, axis=3)
+    monkeypatch.setattr("geode_dist.arithmetic.sparse._LARGE_BITS", 0)
+    monkeypatch.setattr("geode_dist.arithmetic.sparse._BITS_IN_A_BLOCK", 10**5)
+    monkeypatch.setattr("geode_dist.formats.documents._BLOCK", 5000)
+    words = "guess", "--dim", 3, "--axis", 3, "--format", "json"
+    on_cluster(*words, "--output", "rec.json")
+    assert geode_dist.load("rec.json") == expected
+    assert (
+        json.loads(Path("rec.json").read_text())["coefficients"]
+        == expected.to_json()["coefficients"]
+    )
+    theorem = on_cluster("prove", "rec.json", "--output", "cert.json")[0]
+    assert theorem == command("check", "cert.json")[0]
+    assert theorem == f"{geode_dist.check(json.loads(Path('cert.json').read_text()))}\n"
+    assert json.loads(command(*words)[0])["status"] == "proved"
+    assert "certificate" in command("verify", "guess")[0]
+
+    first, *others = store.glob("jobs/guess-*/terms/*")
+    first.write_text(first.read_text().replace("1", "2", 1))
+    assert len(others) > 5 and "damaged" in command("gather", "guess", code=1)[1]
+    assert json.loads(on_cluster(*words)[0])["coefficients"] == expected.to_json()["coefficients"]

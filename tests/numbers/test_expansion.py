@@ -1,0 +1,82 @@
+import json
+from fractions import Fraction
+
+import gmpy2
+import pytest
+from flint import fmpq
+
+import geode_dist
+from geode_dist.numbers import asymptotics
+from geode_dist.numbers.index import Line
+
+
+def total(coefficients, n):
+    return sum(Fraction(c) / n**t for t, c in enumerate(coefficients))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"dim": dim} for dim in (1, 2, 4, 7)),
+        {"start": "2,0,1", "step": "1,2,1"},
+    ],
+    ids=str,
+)
+def test_eight_terms_give_twenty_digits(command, options):
+    words = (x for key, value in options.items() for x in (f"--{key}", value))
+    data, n = json.loads(command("asymptotics", *words, "--terms", 8, "--format", "json")[0]), 3000
+    m = Line(*(tuple(data["sequence"][key]) for key in ("start", "step"))).at(n)
+    g = geode_dist.geode(m)
+    assert len(data["ratio"]) == 8 and data["status"] == "checked"
+    assert abs(total(data["ratio"], n) * geode_dist.hyper_catalan(m) / g - 1) < 1e-20
+    with gmpy2.context(precision=200):
+        rate, exponent, series = (
+            gmpy2.mpfr(gmpy2.mpq(x))
+            for x in (data["rate"], data["exponent"], total(data["series"], n))
+        )
+        assert abs(gmpy2.mpfr(data["constant"]) * rate**n * n**exponent * series / g - 1) < 1e-20
+        closed = data["closed_form"].replace("^", "**")
+        value = eval(closed, {"pi": gmpy2.const_pi(), "sqrt": gmpy2.sqrt})
+        assert abs(value / gmpy2.mpfr(data["constant"]) - 1) < 1e-30
+
+
+def test_2d_against_its_closed_form():
+    """G(n,n)/C(n,n) = (5n + 1)(5n + 2)(5n + 3)/((3n + 2)(4n + 3)(2n + 1))."""
+    n = Fraction(10**30)
+    exact = (5 * n + 1) * (5 * n + 2) * (5 * n + 3) / ((3 * n + 2) * (4 * n + 3) * (2 * n + 1))
+    assert abs(total(geode_dist.asymptotics(2, terms=25).ratio, n) - exact) < n**-24 / 10**20
+
+
+def test_what_is_printed(command):
+    text = command("asymptotics", "--dim", 4)[0]
+    assert "checked, and not proved" in text and "14^14/10^10" in text
+    assert "16807*sqrt(35)/(444000*pi^2) = 0.02269036628" in text
+    latex = command("asymptotics", "--dim", 4, "--format", "latex")[0]
+    assert r"\frac{16807 \sqrt{35}}{444000 \pi^{2}}" in latex and "not proved" in latex
+    shown = geode_dist.asymptotics(4, terms=12)._repr_latex_()
+    assert r"\frac{16807}{2220}" in shown and "not proved" in shown and len(shown) < 800
+
+
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_wrong_term_is_never_printed(command, monkeypatch, place):
+    def wrong(line, terms, right=asymptotics.ratio):
+        return [x * (1 + fmpq(t == place, 10)) for t, x in enumerate(right(line, terms))]
+
+    monkeypatch.setattr(asymptotics, "ratio", wrong)
+    monkeypatch.setattr("geode_dist.numbers.expansion._MOST_SECONDS", 0.1)
+    out, err = command("asymptotics", "--dim", 3, "--terms", 4, code=1)
+    assert not out and "no exact value" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--step 1,0,1", "is positive"),
+        ("--dim 4 --terms 0", "at least 1"),
+        ("--dim 4 --terms 101", "limit of 100"),
+        ("--dim 64 --terms 16", "limit of 15"),
+        ("--step 1,5000", "limit of 100"),
+    ],
+)
+def test_refusals(command, words, cause):
+    assert cause in command("asymptotics", *words.split(), code=2)[1]

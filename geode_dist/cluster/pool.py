@@ -3,20 +3,20 @@
 import queue
 import secrets
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, count, islice
 from typing import Any, Generic
 
 from distributed import Future, KilledWorker
 
-from geode_dist.cluster.envoy import Errand, Item, Outcome, Value, envoy, opened
-from geode_dist.cluster.workforce import Workforce, connected
+from geode_dist.cluster.tasks import Item, Outcome, TaskContext, Value, entry_point, outcome_of
+from geode_dist.cluster.workers import Workers, connected
 from geode_dist.errors import NoResultError
 from geode_dist.store.outages import OutageError, StoreError
 
 BACKLOG = 256
-"""Tasks in flight beyond those for the present workers. An adaptive cluster grows by them."""
+"""Tasks submitted beyond those for the present workers. An adaptive cluster grows by them."""
 
 _TASKS_PER_THREAD = 3
 _TRIES = 4
@@ -25,64 +25,74 @@ _RESCUE_SECONDS = 5
 
 
 class Pool:
-    def __init__(self, workforce: Workforce, errand: Errand) -> None:
-        self.workforce, self._errand = workforce, errand
+    def __init__(self, workers: Workers, context: TaskContext) -> None:
+        self.workers, self._context = workers, context
+        self.workforce = workers
         self._run, self._numbers = secrets.token_hex(4), count()
 
     def submit(
         self, stage: str, function: Callable[[Any], Any], item: Any, **options: Any
     ) -> Future[Any]:
         """Start a task, after those before it. The dashboard groups it under `stage`."""
-        client, key = self.workforce.client, (f"{stage}-{self._run}", next(self._numbers))
-        payload = self._errand.packed(function, item)
+        client, key = self.workers.client, (f"{stage}-{self._run}", next(self._numbers))
+        payload = self._context.packed(function, item)
         with connected(client):
             future: Future[Any] = client.submit(
-                envoy(), payload, key=key, fifo_timeout=0, **options
+                entry_point(), payload, key=key, fifo_timeout=0, **options
             )
         return future
 
     def map(
         self,
-        stage: str,
+        stage: str | Callable[[Item], str],
         function: Callable[[Item], Value],
         items: Iterable[Item],
         idle: Callable[[], None],
     ) -> Iterator[tuple[Item, Outcome[Value]]]:
-        """Yield outcomes as they come. `idle` is called while waiting, and may raise."""
-        flight, waiting = _Flight(self, stage, function), iter(items)
+        """Yield outcomes as they come. `idle` is called while waiting, and may raise.
+
+        The iterator of `items` is asked again after every outcome, even if it has run dry, so it
+        can hand out tasks as they become ready. `stage` names all the tasks, or each one.
+        """
+        stage_of = stage if callable(stage) else lambda _: stage
+        submitted, fresh = _Submitted(self, stage_of, function), iter(items)
+        recalled: deque[Item] = deque()
         suspects: list[Item] = []
         try:
             while True:
                 if not suspects:
-                    room = BACKLOG + _TASKS_PER_THREAD * self.workforce.threads - len(flight.items)
-                    flight.start(islice(waiting, max(0, room)))
-                elif not flight.items:
-                    flight.start(suspects[:1])
-                if not flight.items:
+                    room = BACKLOG + _TASKS_PER_THREAD * self.workers.threads - len(submitted.items)
+                    waiting = chain((recalled.popleft() for _ in range(len(recalled))), fresh)
+                    submitted.start(islice(waiting, max(0, room)))
+                elif not submitted.items:
+                    submitted.start(suspects[:1])
+                if not submitted.items:
                     return
                 idle()
                 try:
-                    for finished in flight.landed():
+                    for finished in submitted.completed():
                         del suspects[:1]
                         yield finished
                 except (KilledWorker, MemoryError):
                     if suspects:
                         name = getattr(suspects[0], "name", "one task")
                         raise NoResultError(
-                            f"{name} of the stage `{stage}` kills every worker that takes it, most "
-                            f"likely for want of memory. {self.workforce.need}"
+                            f"{name} of the stage `{stage_of(suspects[0])}` kills every worker "
+                            f"that takes it, most likely for want of memory. {self.workers.need}"
                         ) from None
                     # Dask blames all that a dead worker held. Alone, the innocent ones succeed.
-                    suspects = flight.recall(lambda future: future.status == "error")
-                    waiting = chain(flight.recall(), waiting)
+                    suspects = submitted.recall(lambda future: future.status == "error")
+                    recalled.extendleft(reversed(submitted.recall()))
         finally:
-            flight.recall()
+            submitted.recall()
 
 
-class _Flight(Generic[Item, Value]):
-    """The tasks of one stage that the scheduler has."""
+class _Submitted(Generic[Item, Value]):
+    """The tasks of one `map` that the scheduler has."""
 
-    def __init__(self, pool: Pool, stage: str, function: Callable[[Item], Value]) -> None:
+    def __init__(
+        self, pool: Pool, stage: Callable[[Item], str], function: Callable[[Item], Value]
+    ) -> None:
         self._pool, self._stage, self._function = pool, stage, function
         self.items: dict[Future[Any], Item] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
@@ -91,7 +101,7 @@ class _Flight(Generic[Item, Value]):
 
     def start(self, items: Iterable[Item]) -> None:
         for item in items:
-            future = self._pool.submit(self._stage, self._function, item)
+            future = self._pool.submit(self._stage(item), self._function, item)
             self.items[future] = item
             future.add_done_callback(self._finished.put)
 
@@ -102,7 +112,7 @@ class _Flight(Generic[Item, Value]):
             future.release()
         return [self.items.pop(future) for future in futures]
 
-    def landed(self) -> Iterator[tuple[Item, Outcome[Value]]]:
+    def completed(self) -> Iterator[tuple[Item, Outcome[Value]]]:
         """Wait a moment, and yield the next outcome if there is one."""
         self._rescue()
         try:
@@ -111,7 +121,7 @@ class _Flight(Generic[Item, Value]):
             return
         if future not in self.items:
             return
-        with connected(self._pool.workforce.client):
+        with connected(self._pool.workers.client):
             try:
                 answer = future.result(timeout=5)
             except TimeoutError:  # it was lost with its worker, and Dask makes it anew
@@ -123,15 +133,15 @@ class _Flight(Generic[Item, Value]):
             if self._failures[name] < _TRIES:
                 self.start([item])
                 return
-        yield item, opened(answer)
+        yield item, outcome_of(answer)
 
     def _rescue(self) -> None:
         """Dask leaves a paused worker the tasks that it holds. Give them to the others."""
-        workforce = self._pool.workforce
-        if not 0 < len(workforce.paused) < len(workforce.workers):
+        workers = self._pool.workers
+        if not 0 < len(workers.paused) < len(workers.info):
             self._rescued = time.monotonic()
         elif time.monotonic() - self._rescued > _RESCUE_SECONDS:
-            with connected(workforce.client):
-                held = set(chain(*workforce.client.processing(workforce.paused).values()))
+            with connected(workers.client):
+                held = set(chain(*workers.client.processing(workers.paused).values()))
             self.start(self.recall(lambda future: future.key in held))
             self._rescued = time.monotonic()

@@ -17,10 +17,10 @@ from typing import Any
 from distributed import Client, fire_and_forget, get_worker, worker_client
 
 from geode_dist.cluster import dashboard
-from geode_dist.cluster.envoy import Errand, opened
 from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
-from geode_dist.cluster.workforce import PAUSE_SECONDS, ClusterLostError, Workforce
+from geode_dist.cluster.tasks import TaskContext, outcome_of
+from geode_dist.cluster.workers import PAUSE_SECONDS, ClusterLostError, Workers
 from geode_dist.coordinator import launch
 from geode_dist.coordinator.coordinator import coordinate
 from geode_dist.coordinator.planner import Plan
@@ -62,25 +62,25 @@ def from_pipe() -> None:
 
 def as_a_task(plan: Plan, client: Client) -> None:
     """Give the job to the scheduler. Return once a worker has it, or if there is no worker."""
-    job, workforce = plan.job, Workforce(client, plan.memory)
-    with Store(job.files).beacon() as beacon:
-        workforce.inspect(Errand(job.files, beacon))
+    job, workers = plan.job, Workers(client, plan.memory)
+    with Store(job.files).marker() as marker:
+        workers.inspect(TaskContext(job.files, marker))
     if link := dashboard.link(client):
         log.info("Dashboard: %s", link)
     claim = secrets.token_hex(16)
     assert client.scheduler is not None
     job.write("detached", {"scheduler": client.scheduler.address, "claim": claim, "starts": 0})
     job.report(Status(stage=WAITING, dashboard=link, process=None, restartable=True))
-    pool = Pool(workforce, Errand(job.files, job.kept("job.json")))
+    pool = Pool(workers, TaskContext(job.files, job.kept("job.json")))
     task = pool.submit("coordinator", _coordinate, (plan, claim, link), priority=10)
     fire_and_forget(task)
     _spare(client, task.key)
 
     def taken(status: Status) -> bool:
         if task.status == "finished":
-            opened(task.result())
-        workforce.hindrance()
-        return status.process is not None or task.done() or not workforce.workers
+            outcome_of(task.result())
+        workers.hindrance()
+        return status.process is not None or task.done() or not workers.info
 
     try:
         _hand_over(job, taken)
@@ -150,7 +150,7 @@ def _take_up(plan: Plan, claim: str, link: str | None) -> None:
                         f"the coordinator's worker was lost {record['starts']} times in a row with "
                         "no piece finished. Most likely a piece kills every worker that takes it, "
                         "for want of memory, or outlasts their lifetime. "
-                        + Workforce(client, plan.memory).need
+                        + Workers(client, plan.memory).need
                     )
                 _spare(client, worker.get_current_task())
                 coordinate(plan, client, progress)

@@ -11,7 +11,7 @@ from distributed import Client
 from geode_dist import rates
 from geode_dist.cluster import connection, dashboard, memory
 from geode_dist.cluster.progress import Progress, Watcher
-from geode_dist.cluster.workforce import Workforce
+from geode_dist.cluster.workers import Workers
 from geode_dist.coordinator import planner
 from geode_dist.coordinator.coordinator import coordinate
 from geode_dist.coordinator.planner import Machines, Plan
@@ -29,9 +29,9 @@ def make_plan(
 ) -> Plan:
     """Plan for the client's cluster, or else for a local one."""
     if client is not None:
-        workforce = Workforce(client)
-        least = min(workforce.allowances, default=math.inf)
-        machines = Machines(workforce.threads or workers or 1, least, local=False)
+        present = Workers(client)
+        least = min(present.allowances, default=math.inf)
+        machines = Machines(present.threads or workers or 1, least, local=False)
         return planner.plan(request, store.files, machines)
     machines = Machines(workers or dask.system.CPU_COUNT, memory.of_this_machine(), local=True)
     if workers:

@@ -28,7 +28,7 @@ _WORKING = re.compile(
 _LEFT_OVER = re.compile(
     rf"(\w+\.json|cancel|values/\d+-\d+\.txt|terms/[0-9a-f]{{64}}\.txt){_PARTIAL}"
 )
-_BEACON = re.compile(r"[0-9a-f]{32}")
+_MARKER = re.compile(r"[0-9a-f]{32}")
 
 
 @dataclass(frozen=True)
@@ -158,11 +158,11 @@ class Store:
             if not self.exists:
                 root = GROUP | {"attributes": {"geode-dist": {"format": FORMAT}}}
                 self.files.write("zarr.json", json.dumps(root).encode(), durable=True)
-            with self.beacon():
+            with self.marker():
                 pass
 
     @contextmanager
-    def beacon(self) -> Iterator[str]:
+    def marker(self) -> Iterator[str]:
         """Keep a file with a new name in the store. Whoever finds it sees this very store."""
         name = f"beacons/{secrets.token_hex(16)}"
         self.files.write(name, b"geode-dist\n")
@@ -191,7 +191,7 @@ class Store:
             freed += self.files.sweep(f"work/{job.id}", _WORKING)
             freed += self.files.sweep(f"jobs/{job.id}", _LEFT_OVER)
         if jobs and all(job.at_rest for job in self.jobs()):
-            freed += self.files.sweep("beacons", _BEACON)
+            freed += self.files.sweep("beacons", _MARKER)
         return freed
 
 

@@ -7,7 +7,7 @@ import pytest
 from processes import Cluster, chunks, finish, start, until
 
 import geode_dist
-from geode_dist.cluster import memory, workforce
+from geode_dist.cluster import memory
 
 CHALLENGE = ("submit", "--dim", 4, "--n", 1000)
 
@@ -45,7 +45,7 @@ def test_a_small_worker_is_refused_whenever_it_comes(tmp_path, command, only_job
 
 
 def test_when_the_only_worker_is_paused(tmp_path, command, only_job, monkeypatch):
-    monkeypatch.setattr(workforce, "PAUSE_SECONDS", 1)
+    monkeypatch.setattr("geode_dist.cluster.workers.PAUSE_SECONDS", 1)
     with Cluster(tmp_path) as cluster:
         cluster.add_worker("--memory-limit", "600MB")
         cluster.fill(0)

@@ -16,9 +16,9 @@ from geode_dist import rates
 from geode_dist.arithmetic import crt
 from geode_dist.arithmetic.primes import PRIME_BITS, prime
 from geode_dist.cluster import connection
-from geode_dist.cluster.envoy import Errand
 from geode_dist.cluster.pool import Pool
-from geode_dist.cluster.workforce import Workforce
+from geode_dist.cluster.tasks import TaskContext
+from geode_dist.cluster.workers import Workers
 from geode_dist.numbers import costs, kernel
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Store
@@ -76,7 +76,7 @@ def _jobs() -> Measured:
         array = Array(store.files, "table", (16, 16), (16, 16))
         array.write(0, 0, np.zeros((16, 16), np.int64))
         yield "CHUNK", _best(array.read, 0, 0)
-        pool = Pool(Workforce(client), Errand(store.files, "zarr.json"))
+        pool = Pool(Workers(client), TaskContext(store.files, "zarr.json"))
 
         def tasks(count: int) -> None:
             list(pool.map("tasks", _write, [store.files] * count, lambda: None))

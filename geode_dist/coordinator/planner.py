@@ -116,7 +116,7 @@ def _slowness() -> tuple[float, float]:
 
 def plan(request: Request, files: Files, machines: Machines) -> Plan:
     """Return the plan, or raise `InputError` if no method fits in memory."""
-    works = [work(one, files) for one in request.alternatives]
+    works = [work(one, files, machines.threads) for one in request.alternatives]
     plans = [Plan(x, x.estimate(), machines) for x in works if len(works) == 1 or x.promising]
     if min(one.estimate.work for one in plans) > _WORTH_MEASURING:
         plans = [replace(one, slowness=_slowness()) for one in plans]

@@ -47,7 +47,7 @@ class ByCrt(Method):
     stage = "crt"
 
     @staticmethod
-    def lay_out(request: Values) -> dict[str, int]:
+    def lay_out(request: Values, threads: int = 1) -> dict[str, int]:
         primes = _primes(request, request.span)
         longest = costs.residue(request.line.at(request.span[-1]))
         lanes = task_seconds(_kernel_seconds(request)) / longest

@@ -111,7 +111,7 @@ class ByRecurrence(Method):
     stage = "digits"
 
     @staticmethod
-    def lay_out(request: Values) -> dict[str, int]:
+    def lay_out(request: Values, threads: int = 1) -> dict[str, int]:
         n = request.span[-1]
         step = _step_seconds(request.line, n)
         term = step + costs.conversion(bound_bits(request.line.at(n)))

@@ -41,8 +41,8 @@ class Work(Protocol):
         """Store the result, check it, and return its record."""
 
 
-def work(request: Request, files: Files) -> Work:
-    """Return the work for one of a request's `alternatives`."""
+def work(request: Request, files: Files, threads: int) -> Work:
+    """Return the work for one of a request's `alternatives`, cut for so many worker threads."""
     job = Job(files, request.id)
     if isinstance(request, Guess):
         return Guessing(job, request)
@@ -50,4 +50,6 @@ def work(request: Request, files: Files) -> Work:
     if isinstance(request, Proof):
         return Proving(job, request, stored["layout"] if stored else Proving.lay_out(request))
     kind = _METHODS[request.method]
-    return kind(job, request, stored["layout"] if stored else kind.lay_out(request))
+    lay_out: Any = kind.lay_out
+    arguments = (request, threads)[: lay_out.__code__.co_argcount or 2]
+    return kind(job, request, stored["layout"] if stored else lay_out(*arguments))

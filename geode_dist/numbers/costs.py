@@ -1,7 +1,4 @@
-"""What the kernel and long integers cost, in seconds of one core: counts times the `rates`.
-
-They depend on the request alone, so two coordinators cut a job into the same chunks.
-"""
+"""What G costs by the kernel and Chinese remaindering, in seconds of one core."""
 
 import math
 
@@ -15,8 +12,9 @@ LANES = 16
 """The kernel takes as long for one lane as for this many."""
 
 _INLINE_PRODUCTS = 1100
-"""A step with more has too many operations for `vector/iterate.py` to compile it whole."""
-_WORD_BITS = 64
+"""`vector/iterate.py` runs a longer step from a table, one operation at a time."""
+
+multiplication, conversion = rates.multiplication, rates.conversion
 
 
 def state_size(m: Index) -> int:
@@ -30,40 +28,28 @@ def products(m: Index) -> int:
 
 
 def compilation(m: Index) -> float:
-    return rates.COMPILATION + products(m) * rates.COMPILED_PRODUCT
+    return rates.compilation(min(products(m), _INLINE_PRODUCTS))
 
 
 def residue(m: Index) -> float:
-    """Return the cost of G(m) modulo one prime, with all lanes in use."""
+    """Return the cost of G(m) modulo one prime, with all lanes in use.
+
+    The more of the state spills from the registers, the slower is each product.
+    """
     count = products(m)
-    inline = rates.LANE_PRODUCT * math.pow(max(1, count / rates.REGISTER_PRODUCTS), rates.SPILL)
-    each = inline if count < _INLINE_PRODUCTS else rates.TABLE_PRODUCT
-    return rates.LANE + sum(m) * count * each
-
-
-def multiplication(bits: float, other: float | None = None) -> float:
-    """Return the cost of one product of integers in GMP, by the best of its three algorithms."""
-    short, long = sorted((bits + _WORD_BITS, (other or bits) + _WORD_BITS))
-    return rates.CALL + long * min(
-        rates.SCHOOLBOOK * short,
-        rates.TOOM * math.pow(short, 0.4),
-        rates.FFT * math.log2(short) ** 2,
-    )
-
-
-def conversion(bits: float) -> float:
-    """Return the cost of one walk through a tree of products, such as that to decimal digits."""
-    return rates.TREE_LEVEL * math.log2(bits + 2) * multiplication(bits)
+    inline = rates.LANE_PRODUCT * math.cbrt(max(1, count / LANES))
+    each = inline if count < _INLINE_PRODUCTS else 8 * rates.ARRAY_PRODUCT
+    return 15 * rates.CALL + sum(m) * count * each
 
 
 def remaindering(bits: int) -> float:
-    """Return the cost of one Chinese remaindering: one walk, and four operations a prime."""
-    return conversion(bits) + 4 * primes_needed(bits) * rates.CALL
+    """Return the cost of one Chinese remaindering: one walk, and five operations a prime."""
+    return rates.conversion(bits) + 5 * primes_needed(bits) * rates.CALL
 
 
 def product_tree(bits: int) -> float:
-    """Return the cost of the primes and their tree: one walk up, and two for the cofactors."""
-    return primes_needed(bits) * rates.PRIME + 3 * remaindering(bits)
+    """Return the cost of finding the primes, and of three walks for their tree and cofactors."""
+    return 100 * primes_needed(bits) * rates.CALL + 3 * remaindering(bits)
 
 
 def by_residues(m: Index) -> float:

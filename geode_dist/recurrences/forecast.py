@@ -75,7 +75,7 @@ def point_products(line: Line) -> int:
 
 def compilation(line: Line) -> float:
     products = _step_products(support(line.at(1)))
-    return len(support(line.step)) * (rates.COMPILATION + products * rates.ARRAY_COMPILED)
+    return len(support(line.step)) * rates.compilation(products)
 
 
 def values(line: Line, points: int) -> float:

@@ -25,6 +25,19 @@ First = Annotated[int | None, number("--from", "A", "Print terms A to N as a b-f
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write the result here.")]
 JobId = Annotated[str, Argument(metavar="JOB", help="A job's id, or the start of it.")]
 RecurrenceFile = Annotated[str, Argument(metavar="REC.json", help="From `guess --format json`.")]
+Mod = Annotated[int | None, number("--mod", "M", "Work modulo this number, as in 1e9+7.")]
+
+Terms = Annotated[
+    str | None,
+    Option("--terms", metavar="FILE", help="Your own terms, up to 256 MiB; - is standard input."),
+]
+Offset = Annotated[
+    int | None, Option("--offset", metavar="A", help="The index of your first term. [default: 0]")
+]
+Column = Annotated[
+    str | None,
+    Option("--column", metavar="NAME_OR_NUMBER", help="The column of a table that has the terms."),
+]
 
 StorePath = Annotated[
     str,

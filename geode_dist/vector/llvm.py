@@ -14,11 +14,31 @@ from typing import Any
 
 from llvmlite import binding
 
+from geode_dist.errors import NoResultError
 from geode_dist.vector import cpu
 from geode_dist.vector.trace import Fma, Program
 
 _LOCK = threading.Lock()
 _TYPES = {"ptr": ctypes.c_void_p, "i64": ctypes.c_int64}
+
+
+def _require_rounding_to_nearest(tiny: float = 2.0**-60) -> None:
+    """Probe this thread's rounding. Flush-to-zero is harmless, since no number is near 2^−1022."""
+    if 1.0 + tiny != 1.0 - tiny:
+        raise NoResultError(
+            "another library has changed the floating-point rounding mode of this thread, and exact"
+            " results need rounding to nearest: call fesetround(FE_TONEAREST) first"
+        )
+
+
+def _require_executable_memory() -> None:
+    try:
+        binding.check_jit_execution()
+    except OSError:
+        raise NoResultError(
+            "this computation compiles code, but the system does not let memory become executable:"
+            " see systemd's MemoryDenyWriteExecute, SELinux's execmem, or PR_SET_MDWE"
+        ) from None
 
 
 class Function:
@@ -28,6 +48,8 @@ class Function:
     """
 
     def __init__(self, arguments: dict[str, str], body: str, width: int) -> None:
+        _require_rounding_to_nearest()  # the constants in `body` were rounded just now
+        _require_executable_memory()
         self.width = width
         signature = ", ".join(f"{kind} %{name}" for name, kind in arguments.items())
         source = (
@@ -46,8 +68,12 @@ class Function:
             engine = binding.create_mcjit_compiler(binding.parse_assembly(source), machine)
             engine.finalize_object()
             address = engine.get_function_address("run")
-        self.call = ctypes.CFUNCTYPE(None, *(_TYPES[kind] for kind in arguments.values()))(address)
-        vars(self.call)["engine"] = engine  # the code lives as long as anyone can call it
+        self._run = ctypes.CFUNCTYPE(None, *(_TYPES[kind] for kind in arguments.values()))(address)
+        self._engine = engine  # it owns the code
+
+    def call(self, *arguments: Any) -> None:
+        _require_rounding_to_nearest()
+        self._run(*arguments)
 
     def bound(self, *arguments: Any) -> Callable[..., None]:
         """Return `call` with its first arguments. Arrays go by address, and are kept alive."""

@@ -1,22 +1,22 @@
 """Chooses a method by its estimated time, and refuses a job that cannot fit in memory."""
 
 import time
-from collections.abc import Callable
+import timeit
 from dataclasses import dataclass, replace
 from functools import cache
 
 from gmpy2 import mpz
 
 from geode_dist import rates
-from geode_dist.arithmetic.primes import prime
 from geode_dist.errors import InputError
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.kinds import Work, work
 from geode_dist.methods.request import Request
-from geode_dist.numbers import costs, kernel
+from geode_dist.numbers import costs
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
+from geode_dist.vector import cpu
 
 _WORTH_MEASURING = 0.4
 """This machine is timed first, if every method has more seconds of work than this."""
@@ -93,25 +93,16 @@ class Plan:
         return "\n".join(f"{key:<9} {value}" for key, value in rows.items())
 
 
-def _best_of_three(function: Callable[[], object]) -> float:
-    def seconds() -> float:
-        start = time.thread_time()  # so that other work on this machine does not count
-        function()
-        return time.thread_time() - start
-
-    return min(seconds() for _ in range(3))
-
-
 @cache
 def _slowness() -> tuple[float, float]:
-    """Time the kernel and GMP here, as multiples of their times on the reference machine."""
-    m, primes, x = (20_000,) * 4, [prime(i) for i in range(costs.LANES)], mpz(3) ** 400_000
-    y = x + 1
-    return (
-        _best_of_three(lambda: kernel.residues([m], primes)) / (len(primes) * costs.residue(m))
-        or 1,
-        _best_of_three(lambda: x * y) / costs.multiplication(x.bit_length()) or 1,
-    )
+    """Return the times of vector code and of GMP here, as multiples of those in `rates`.
+
+    Only GMP is timed, since a plan must compile nothing. It stands for the speed of the core.
+    """
+    x, y = mpz(3) ** 400_000, mpz(5) ** 273_000
+    seconds = min(timeit.repeat(lambda: x * y, timer=time.thread_time, repeat=3, number=1))
+    integer = seconds / rates.multiplication(x.bit_length()) or 1
+    return integer * costs.LANES / cpu.lanes() * (1 if cpu.has_fma() else 3), integer
 
 
 def plan(request: Request, files: Files, machines: Machines) -> Plan:

@@ -15,7 +15,7 @@ from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.run import Run
 from geode_dist.errors import NoResultError, NotFoundError
 from geode_dist.guessing import search
-from geode_dist.guessing.budget import MAX_TERMS, MOST_TERMS, guesses_modulo
+from geode_dist.guessing.budget import MAX_TERMS, MOST_TERMS, Budget, guesses_modulo
 from geode_dist.guessing.search import Attempt, Finding, Point
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.images import SYSTEM_SLAB, FromSystem, FromTables, Image, Route
@@ -84,8 +84,14 @@ class _Search:
     def cost(self, terms: int) -> float:
         return column_seconds(self._table.lines[0], terms)
 
-    def was_wrong(self) -> bool:
-        return self._run.audit(self._table.down(self._slabs * self._table.slab)) > 0
+    def finding(self, budget: Budget) -> Finding:
+        """Search. Before giving up, audit the table, and search once more if it was wrong."""
+        try:
+            return search.search(self, budget)
+        except NotFoundError:
+            if not self._run.audit(self._table.down(self._slabs * self._table.slab)):
+                raise
+        return search.search(self, budget)
 
 
 def _finding(run: Run, job: Job, request: Guess, modulus: int | None) -> Finding:
@@ -97,15 +103,10 @@ def _finding(run: Run, job: Job, request: Guess, modulus: int | None) -> Finding
     budget = replace(request.budget, max_terms=min(request.budget.max_terms, len(span)))
     table = Table(job, f"search-{modulus or 0}", (line,), span, modulus or range(1), _SEARCH_SLAB)
     source = _Search(run, table)
-    while True:
-        try:
-            finding = search.search(source, budget)
-            break
-        except NotFoundError as error:
-            if not source.was_wrong():
-                raise NoResultError(
-                    f"{error}. Raise --max-terms or --max-order to search on"
-                ) from None
+    try:
+        finding = source.finding(budget)
+    except NotFoundError as error:
+        raise NoResultError(f"{error}. Raise --max-terms or --max-order to search on") from None
     job.files.write_record(name, asdict(finding) | {"modulus": modulus})
     return finding
 

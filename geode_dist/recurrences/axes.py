@@ -5,51 +5,20 @@ coefficients from the last monomial to the first, and for each from c_order down
 is scaled so that c_order is monic in the moving index.
 """
 
-import random
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from geode_dist.arithmetic.interpolation import FIRST, Simplex, ramps, simplex
-from geode_dist.arithmetic.primes import fresh_primes
 from geode_dist.arithmetic.sparse import Sparse, Terms, evaluate
-from geode_dist.errors import NotFoundError
-from geode_dist.numbers import kernel
-from geode_dist.numbers.index import Index, moved
+from geode_dist.numbers.index import moved
+from geode_dist.recurrences.confirmation import confirm, holds_at, trial_points
 from geode_dist.recurrences.minors import Runs
 from geode_dist.recurrences.pure import PureRecurrence
 from geode_dist.vector.iterate import Integers
 
-_NEAR_POINTS, _FAR_POINTS, _FAR = 64, 16, 5000
-
-
-def _holds(weights: Iterable[Sequence[int]], axis: int, points: list[Index], p: int) -> bool:
-    """Tell whether the kernel agrees, given the c_j at each point."""
-    rows = np.array(list(weights), object)
-    indices = [moved(m, axis, j) for m in points for j in range(rows.shape[1])]
-    values = kernel.residues(indices, [p]).reshape(rows.shape).astype(object)
-    return not ((rows * values).sum(axis=1) % p).any()
-
-
-def _far_points(dim: int, count: int) -> list[Index]:
-    return [tuple(random.randrange(_FAR // 2, _FAR) for _ in range(dim)) for _ in range(count)]
-
-
-def _near_points(dim: int) -> list[Index]:
-    return list(product(range(4 if 4**dim <= _NEAR_POINTS else 2), repeat=dim))
-
-
-def confirm(recurrence: PureRecurrence) -> int:
-    """Test the recurrence near the origin and at random far points. Return the prime used."""
-    dim, p = recurrence.dim, recurrence.modulus or fresh_primes(1)[0]
-    points = _near_points(dim) + _far_points(dim, _FAR_POINTS)
-    weights = zip(*(c.residues(points, p) for c in recurrence.coefficients), strict=True)
-    if not _holds(weights, recurrence.axis, points, p):
-        raise NotFoundError("the recurrence fails at points beyond its data")
-    return p
+__all__ = ["AxisGuess", "confirm"]
 
 
 @dataclass(frozen=True)
@@ -103,11 +72,11 @@ class AxisGuess:
 
     def plausible(self, image: Integers, p: int) -> bool:
         """Test an image at a random point, which exposes any wrong entry."""
-        columns, points = self._columns(image), _far_points(self.dim, 1)
+        columns, points = self._columns(image), trial_points(self.dim, p)[-1:]
         if columns[self._leading, -1] != 1 or not ((image >= 0) & (image < p)).all():
             return False
         weights = evaluate(self._simplex.exponents, columns.T, points[0], p)
-        return _holds([weights], self.axis, points, p)
+        return holds_at(points, [weights], self.runs.step, p)
 
     def accept(
         self, vector: list[int], modulus: int | None, evidence: dict[str, Any]
@@ -117,6 +86,6 @@ class AxisGuess:
         recurrence = PureRecurrence(
             coefficients=tuple(map(Sparse, columns)), dim=self.dim, axis=self.axis, modulus=modulus
         )
-        points = len(_near_points(self.dim)) + _FAR_POINTS
-        checked = {"checked_prime": confirm(recurrence), "checked_points": points}
+        p = confirm(recurrence)
+        checked = {"checked_prime": p, "checked_points": len(trial_points(self.dim, p))}
         return replace(recurrence, evidence=evidence | checked)

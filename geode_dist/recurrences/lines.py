@@ -1,13 +1,10 @@
 """Recurrences of G along a line: the tests that a lifted one must pass, and its first terms."""
 
-import random
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import nmod_poly
 
 from geode_dist.arithmetic.integers import Integer
 from geode_dist.arithmetic.interpolation import FIRST, simplex
@@ -17,35 +14,14 @@ from geode_dist.equations.recurrence import dense
 from geode_dist.equations.unroll import open_terms
 from geode_dist.errors import NotFoundError
 from geode_dist.guessing import search
-from geode_dist.guessing.basis import SPARE
 from geode_dist.numbers import exact, kernel
 from geode_dist.numbers.index import Line
+from geode_dist.recurrences.confirmation import confirm, failures, far_span
 from geode_dist.recurrences.minors import Runs
 from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.vector.iterate import Integers
 
-
-def failures(coefficients: Sequence[Sequence[int]], line: Line, span: range, p: int) -> list[int]:
-    """Return the n in `span` at which the recurrence contradicts the kernel modulo p."""
-    cs = [nmod_poly([x % p for x in c], p) for c in coefficients]
-    a = kernel.residues(line.over(range(span.start, span.stop + len(cs) - 1)), [p])[0].tolist()
-    return [n for i, n in enumerate(span) if sum(c(n) * a[i + j] for j, c in enumerate(cs))]
-
-
-def _far(line: Line, n: int, order: int, p: int) -> range:
-    """Return more than `order` values from n on, or the last that the kernel reaches modulo p."""
-    reach = min(line.last, (p - 2 - sum(line.start)) // sum(line.step))
-    first = max(0, min(n, reach - 2 * (order + SPARE)))
-    return range(first, first + order + SPARE)
-
-
-def confirm(recurrence: LineRecurrence) -> int:
-    """Test the recurrence at its first terms and at random far ones. Return the prime used."""
-    line, p = recurrence.line, recurrence.modulus or fresh_primes(1)[0]
-    for n in (recurrence.valid_from, random.randrange(10**4, 10**5)):
-        if wrong := failures(recurrence.coefficients, line, _far(line, n, recurrence.order, p), p):
-            raise NotFoundError(f"WRONG: the recurrence fails at n = {wrong[0]}")
-    return p
+__all__ = ["LineGuess", "confirm"]
 
 
 @dataclass(frozen=True)
@@ -90,7 +66,7 @@ class LineGuess:
         """Test the recurrence on a fresh prime, on all its data and far beyond, and complete it."""
         coefficients = dense(search.unpack(vector, self.finding.order))
         p, used = modulus or fresh_primes(1)[0], self.finding.point.terms
-        far = _far(self.line, 10 * used + 1000, self.finding.order, p)
+        far = far_span(self.line, 10 * used + 1000, self.finding.order, p)
         valid_from = max(failures(coefficients, self.line, range(used), p), default=-1) + 1
         if valid_from > used // 3 or failures(coefficients, self.line, far, p):
             raise NotFoundError("the recurrence that was found fails on terms beyond its data")

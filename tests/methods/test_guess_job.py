@@ -10,7 +10,6 @@ import pytest
 from processes import chunks
 
 import geode_dist
-from geode_dist.equations.unroll import unroll
 from geode_dist.numbers.index import moved
 from geode_dist.store.files import Files
 
@@ -26,7 +25,7 @@ def test_diagonals(guessed, dim, order, degree):
     assert (found.order, found.degree, found.valid_from) == (order, degree, 0)
     assert math.gcd(*(x for c in found.coefficients for x in c)) == 1
     assert found.coefficients[-1][-1] > 0
-    assert list(unroll(found, range(1500, 1501))) == [geode_dist.diagonal(dim, 1500)]
+    assert list(found.values(range(1500, 1501))) == [geode_dist.diagonal(dim, 1500)]
 
 
 def test_the_4d_growth(guessed):

@@ -3,6 +3,8 @@
 import json
 import math
 import random
+import subprocess
+import sys
 from functools import partial
 
 import known
@@ -143,6 +145,21 @@ def test_auto_follows_this_machine_and_does_not_time_it_for_the_challenge(store,
         assert method(dim=4, n=10**4) == expected
     monkeypatch.delattr(planner, "_slowness")
     assert method(dim=4, n=1000) == method(dim=5, n=1000) == "crt"
+
+
+PLANNING = """
+from llvmlite import binding
+del binding.create_mcjit_compiler
+from geode_dist.coordinator.planner import Machines, plan
+from geode_dist.methods.request import Guess, from_options
+from geode_dist.store.files import Files
+for request in from_options({"dim": 4, "n": 10**6}), Guess(4, axis=1):
+    print(plan(request, Files.at("store"), Machines(2, 16e9, local=True)).name)
+"""
+
+
+def test_a_plan_compiles_nothing():
+    assert subprocess.check_output([sys.executable, "-c", PLANNING]).split() == [b"split", b"guess"]
 
 
 def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, SupportsIndex
 from geode_dist.api import Entries
 
 if TYPE_CHECKING:
-    from geode_dist.numbers.expansion import Expansion
-    from geode_dist.recurrences.first_order import FirstOrderSystem
+    from geode_dist.formats.expansion_text import Expansion
+    from geode_dist.formats.system_text import StepSystem
 
 
 def system(
     dim: SupportsIndex | None = None, *, start: Entries | None = None, step: Entries | None = None
-) -> "FirstOrderSystem":
+) -> "StepSystem":
     """Return the first-order system of G: in all the indices up to 4D, or in n on any line.
 
     >>> system(3), system(step=(1, 1, 1, 1)).size
-    (<system of G(m1,m2,m3): size 2, 1,161 terms>, 5)
+    (<system of G(m1,m2,m3): size 2, 1,161 monomials>, 5)
     """
     from geode_dist.numbers.index import Line
     from geode_dist.recurrences import first_order

@@ -14,6 +14,7 @@ from gmpy2 import mpq
 from geode_dist.arithmetic.rationals import Term, height, quotient
 from geode_dist.equations.unroll import Unrollable, advance
 from geode_dist.errors import NoResultError
+from geode_dist.formats.polynomials import product_of_powers
 
 _MAX_ORDER = 100
 _STEPS = 1000
@@ -22,10 +23,10 @@ _MAX_WORK = 2**37
 _TOLERANCE = 0.1
 
 
-def describe_growth(recurrence: Unrollable, known: tuple[fmpq, str] | None = None) -> str | None:
+def describe_growth(recurrence: Unrollable, known: tuple[fmpq, Any] | None = None) -> str | None:
     """Return the growth in words, or None unless one simple real root accounts for it.
 
-    A `known` rate comes with the text that leads up to it. Any other sequence is unrolled.
+    A `known` rate comes with its bases and exponents. Any other sequence is unrolled.
     """
     cs = [fmpz_poly(list(c)) for c in recurrence.coefficients]
     order = len(cs) - 1
@@ -52,7 +53,8 @@ def describe_growth(recurrence: Unrollable, known: tuple[fmpq, str] | None = Non
         rate: Any = next((x for x in rational if root.overlaps(acb(x))), root.real)
         alpha = -fmpz_poly(second)(rate) / (rate * characteristic.derivative()(rate))
         if known and isinstance(rate, fmpq) and rate == known[0]:
-            return _in_words(kappa, root, rate, alpha, known[1])
+            powers = f"{product_of_powers(known[1])} = " if rate.q > 1 else ""
+            return _in_words(kappa, root, rate, alpha, powers)
         lead = min(
             (float((x / abs(root)).log()) for x in rivals if x > abs(root)), default=math.inf
         )

@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 from typing import Any, ClassVar, Self, SupportsIndex, overload
 
+import numpy as np
+
 from geode_dist.arithmetic.integers import Integer, decimal, natural, parse, read_integer
+from geode_dist.arithmetic.multivariate import Coefficients, monic_modulo
 from geode_dist.arithmetic.rationals import Term, as_term, residue, term_text, to_python
 from geode_dist.equations.growth import describe_growth
-from geode_dist.equations.relation import Relation, inverse_of_leading
 from geode_dist.equations.unroll import Report, as_span, unroll
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.formats.export import Unknown
+from geode_dist.formats import export, summary
+from geode_dist.formats.relation import Relation
 
 # The limits of a recurrence file.
-MAX_ORDER = 10**4
 MAX_DEGREE = 10**6
 MAX_TERMS = 2 * 10**6
 
@@ -31,29 +33,19 @@ class Recurrence(Relation):
     integral: ClassVar[bool] = False
     """Whether the terms are known to be integers."""
 
-    @property
-    def order(self) -> int:
-        return len(self.coefficients) - 1
+    writers = export.WRITERS
+    to_sympy = export.to_sympy
+    _repr_latex_ = summary.typeset
 
-    @property
-    def degree(self) -> int:
-        return max(map(len, self.coefficients)) - 1
+    @cached_property
+    def sparse(self) -> list[Coefficients]:
+        return [Coefficients(np.arange(len(c))[:, None], c) for c in self.coefficients]
 
-    @property
-    def name(self) -> str:
-        return "a(n)"
+    def given_terms(self) -> Mapping[int, Term]:
+        return self.terms
 
-    @property
-    def variables(self) -> list[str]:
-        return ["n"]
-
-    @property
-    def sparse(self) -> list[Mapping[tuple[int, ...], int]]:
-        return [{(e,): x for e, x in enumerate(c) if x} for c in self.coefficients]
-
-    @property
-    def unknown(self) -> Unknown:
-        return Unknown("a", 1, self.terms, partial(describe_growth, self))
+    def growth(self) -> str | None:
+        return describe_growth(self)
 
     def open_term(self, n: int) -> Term:
         """Return a term that the equation leaves open, and that is not among `terms`."""
@@ -79,7 +71,6 @@ class Recurrence(Relation):
     @classmethod
     def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
         rows, given = data["coefficients"], data.get("terms", {})
-        natural(len(rows) - 1, "the order", most=MAX_ORDER)
         natural(max(map(len, rows)) - 1, "the degree", -1, MAX_DEGREE)
         natural(len(given), "the number of `terms`", most=MAX_TERMS)
         terms = {
@@ -96,14 +87,12 @@ class Recurrence(Relation):
         return {
             "sequence": {"name": self.name},
             "terms": {str(n): term_text(value) for n, value in sorted(self.terms.items())},
-            "coefficients": [list(map(decimal, c)) for c in self.coefficients],
+            "coefficients": [map(decimal, c) for c in self.coefficients],
         }
 
     def modulo(self, p: int) -> Self:
-        leading = next((x for x in reversed(self.coefficients[-1]) if x % p), 0)
-        coefficients = dense(
-            [x * inverse_of_leading(leading, p) % p for x in c] for c in self.coefficients
-        )
+        """Return the recurrence modulo p, with a monic last coefficient."""
+        coefficients = dense(monic_modulo(self.coefficients, p))
         terms = {n: Integer(residue(value, p)) for n, value in self.terms.items()}
         return replace(self, coefficients=coefficients, terms=terms, modulus=p)
 

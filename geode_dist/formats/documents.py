@@ -1,34 +1,132 @@
-"""Reads the JSON of recurrences and certificates, within stated limits.
+"""The JSON of recurrences and certificates, written and read within stated limits.
 
-Python's objects for a term [exponents, "coefficient"] take several times its text. So a large file
-is read a block at a time, each run of terms becomes `Terms`, and only what is left is parsed whole.
+Python's objects for a monomial [exponents, "number"] take several times its text. So a large file
+is read a block at a time, each run of monomials is packed, and only what is left is parsed whole.
 """
 
 import codecs
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from geode_dist.arithmetic.integers import Integer, natural, parse
-from geode_dist.arithmetic.sparse import Terms
+import numpy as np
+from gmpy2 import mpz
+
+from geode_dist.arithmetic.integers import Integer, natural, parse, read_integer
+from geode_dist.arithmetic.multivariate import Coefficients
 from geode_dist.errors import InputError
+from geode_dist.formats.printing import listed, wrapped
 from geode_dist.text import MAX_BYTES, read_text
 
-MAX_TERMS = 2 * 10**7
+MAX_MONOMIALS = 2 * 10**7
 MAX_OTHER_VALUES = 10**7
 
-_BLOCK, _SHORT_DIGITS = 2**22, 20
-_SPACE = r"[ \t\r\n]*+"
+_BLOCK = _BITS_IN_A_BLOCK = 2**22
+_BITS_OF_A_MONOMIAL, _LARGE_BITS = 256, 2**26
+_SHORT_DIGITS = 600
+"""Python converts fewer quickly, whatever its limit is set to."""
 _EXPONENT = r"(?:0|[1-9][0-9]{0,8}+)"
-_TERM = rf'\[ \[ {_EXPONENT} (?:, {_EXPONENT} )*+\] , "-?[1-9][0-9]*+" \]'
-_RUN = re.compile(rf"{_TERM}(?: , {_TERM})*+".replace(" ", _SPACE))
+_MONOMIAL = rf'\[ \[ {_EXPONENT} (?:, {_EXPONENT} ){{0,63}}+\] , "-?[1-9][0-9]*+" \]'
+_RUN = re.compile(rf"{_MONOMIAL}(?: , {_MONOMIAL})*+".replace(" ", r"[ \t\r\n]*+"))
 _MARK = "\0"
 """A run is replaced by {_MARK: its number}."""
+
+
+@dataclass(frozen=True)
+class Monomials:
+    """A polynomial as JSON's list of [exponents, "number"], which is made as it is iterated.
+
+    >>> c = Monomials(polynomial([[[1, 0], "5"], [[0, 2], "-3"]]))
+    >>> list(c), list(c.texts())
+    ([[[0, 2], '-3'], [[1, 0], '5']], ['[[0,2],"-3"],[[1,0],"5"]'])
+    """
+
+    packed: Coefficients
+
+    def _blocks(self) -> Iterator[tuple[list[list[int]], Iterable[Any]]]:
+        """Yield a column of exponents for each variable, and numbers that print at any length."""
+        c = self.packed
+        count = max(1, _BITS_IN_A_BLOCK // (c.bits + _BITS_OF_A_MONOMIAL))
+        for first in range(0, len(c), count):
+            numbers = c.numbers[first : first + count]
+            columns = c.exponents[first : first + count].T.tolist()
+            yield columns, numbers if c.bits < 3 * _SHORT_DIGITS else map(mpz, numbers)
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        for columns, numbers in self._blocks():
+            exponents = map(list, zip(*columns, strict=True))
+            yield from map(list, zip(exponents, map(str, numbers), strict=True))
+
+    def texts(self) -> Iterator[str]:
+        """Yield the compact JSON of a block at a time, without the list's brackets."""
+        for columns, numbers in self._blocks():
+            layout = f'[[{",".join(["%d"] * len(columns))}],"%s"]'
+            yield ",".join(map(layout.__mod__, zip(*columns, numbers, strict=True)))
+
+
+def is_large(cs: Iterable[Any]) -> bool:
+    """Tell whether these are `Monomials`, and too many to be held as Python's lists and strings."""
+    packed = (c.packed for c in cs if isinstance(c, Monomials))
+    return sum(len(c) * (c.bits + _BITS_OF_A_MONOMIAL) for c in packed) > _LARGE_BITS
+
+
+def compact(polynomials: Iterable[Coefficients]) -> list[Any]:
+    """Return the JSON of polynomials: as plain lists, unless they are large."""
+    cs = list(map(Monomials, polynomials))
+    return cs if is_large(cs) else list(map(list, cs))
+
+
+def json_lines(content: Mapping[str, Any]) -> Iterator[str]:
+    """Yield an object with a key on each line. Its `coefficients` are written piece by piece."""
+    encoded = json.JSONEncoder(separators=(",", ":")).encode
+    yield "{"
+    for place, (key, value) in enumerate(content.items(), 1):
+        if key == "coefficients":
+            rows = (c.texts() if isinstance(c, Monomials) else map(encoded, c) for c in value)
+            pieces = listed((listed(row, "[]") for row in rows), "[]")
+        else:
+            pieces = iter([json.dumps(value, default=list)])
+        comma = "," if place < len(content) else ""
+        yield from wrapped(f" {json.dumps(key)}: ", pieces, comma, width=_BLOCK)
+    yield "}"
+
+
+def polynomial(monomials: Iterable[Any]) -> Coefficients:
+    """Take a polynomial from JSON that may hold anything."""
+    if isinstance(monomials, Monomials):
+        return monomials.packed
+    rows, numbers = [], []
+    for monomial in monomials:
+        match monomial:
+            case [[_, *_] as exponents, number]:
+                rows.append([natural(e, "an exponent", most=2**30) for e in exponents])
+                numbers.append(int(read_integer(number)))
+            case _:
+                raise InputError('a monomial must be [exponents, "number"], as in [[2, 0], "5"]')
+    _same_lengths(map(len, rows))
+    return Coefficients(rows, numbers)
+
+
+def parsed(text: str) -> Coefficients:
+    """Read one of `Monomials.texts`, or any JSON that differs from it in spaces alone."""
+    fields = f"],{text}".split('"')
+    rows, numbers = fields[:-1:2], fields[1::2]
+    _same_lengths(row.count(",") for row in rows)
+    spaced = "".join(rows).translate(str.maketrans("[],", "   "))
+    exponents = np.fromstring(spaced, np.int32, sep=" ").reshape(len(numbers), -1)
+    short = max(map(len, numbers)) < _SHORT_DIGITS
+    return Coefficients(exponents, map(int, numbers if short else map(mpz, numbers)))
+
+
+def _same_lengths(lengths: Iterable[int]) -> None:
+    if len(set(lengths)) > 1:
+        raise InputError("the monomials of a polynomial differ in their number of exponents")
 
 
 class MalformedError(InputError):
@@ -36,26 +134,34 @@ class MalformedError(InputError):
 
 
 def read(path: str | os.PathLike[str]) -> Any:
-    """Return a file's JSON. Its integers may be of any length, and a list may come as `Terms`."""
+    """Return a file's JSON. Its integers may be of any length, and a list may be `Monomials`."""
     blocks = _blocks(path)
     first = next(blocks, "")
+    return _checked(chain([first], blocks))
+
+
+def loads(text: str) -> Any:
+    return _checked(_cut(text))
+
+
+def _checked(blocks: Iterator[str]) -> Any:
     try:
-        return _parsed(chain([first], blocks))
+        return _document(blocks)
     except InputError as error:
         raise MalformedError(str(error)) from None
-    except (IndexError, RecursionError, TypeError, ValueError) as error:
+    except (LookupError, RecursionError, TypeError, ValueError) as error:
         raise MalformedError(f"not valid JSON: {error}") from None
 
 
-def _parsed(blocks: Iterator[str]) -> Any:
-    runs: list[Terms] = []
+def _document(blocks: Iterator[str]) -> Any:
+    runs: list[Coefficients] = []
     rest: list[str] = []
-    terms = others = 0
+    count = others = 0
 
     def condensed(run: re.Match[str]) -> str:
-        nonlocal terms
-        runs.append(Terms.parsed(run[0]))
-        terms = natural(terms + len(runs[-1]), "the number of terms in the file", most=MAX_TERMS)
+        nonlocal count
+        runs.append(parsed(run[0]))
+        count = natural(count + len(runs[-1]), "the number of monomials", most=MAX_MONOMIALS)
         return json.dumps({_MARK: len(runs) - 1})
 
     for block in blocks:
@@ -77,7 +183,7 @@ def _integer(digits: str) -> int:
 
 
 def _blocks(path: str | os.PathLike[str]) -> Iterator[str]:
-    """Yield the text in blocks. A term that is cut in two is in no run, and is joined later."""
+    """Yield the text in blocks. A monomial that is cut in two is joined later."""
     begun = False
     with suppress(OSError):  # which `read_text` puts into words
         if path != "-" and _BLOCK < Path(path).stat().st_size <= MAX_BYTES:
@@ -86,17 +192,21 @@ def _blocks(path: str | os.PathLike[str]) -> Iterator[str]:
                     data = iter(lambda: file.read(_BLOCK), b"")
                     yield from codecs.iterdecode(data, "utf-8", "replace")
     if not begun:
-        text = read_text(path)
-        yield from (text[first : first + _BLOCK] for first in range(0, len(text), _BLOCK))
+        yield from _cut(read_text(path))
 
 
-def _expanded(node: Any, runs: list[Terms]) -> Any:
-    """Put the runs back. A list of nothing but runs becomes one `Terms`."""
+def _cut(text: str) -> Iterator[str]:
+    return (text[first : first + _BLOCK] for first in range(0, len(text), _BLOCK))
+
+
+def _expanded(node: Any, runs: list[Coefficients]) -> Any:
+    """Put the runs back. A list that has any becomes `Monomials`."""
     if isinstance(node, dict):
         return {key: _expanded(x, runs) for key, x in node.items()}
     if not isinstance(node, list):
         return node
-    parts = [runs[x[_MARK]] if isinstance(x, dict) and _MARK in x else x for x in node]
-    if not any(isinstance(x, Terms) for x in parts):
+    if not any(isinstance(x, dict) and _MARK in x for x in node):
         return [_expanded(x, runs) for x in node]
-    return Terms.joined([x if isinstance(x, Terms) else Terms.checked([x]) for x in parts])
+    parts = [runs[x[_MARK]] if isinstance(x, dict) else polynomial([x]) for x in node]
+    _same_lengths(part.exponents.shape[1] for part in parts)
+    return Monomials(Coefficients.joined(parts))

@@ -4,15 +4,11 @@ The text comes in pieces, between which a line may break, so that none need be h
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
-
-from geode_dist.arithmetic.integers import decimal
-
-Polynomial = Mapping[tuple[int, ...], int]
-"""A map from exponents to coefficients that are not zero."""
+from flint import fmpz_mpoly
 
 # Within these sizes FLINT factors in a fraction of a second.
 _FACTORED_MONOMIALS = 2000
@@ -33,7 +29,7 @@ class Notation:
         number = variable.removeprefix(letters)
         return self.subscript.format(letters, number) if number else letters
 
-    def raised(self, base: str, exponent: int) -> str:
+    def raised(self, base: str, exponent: object) -> str:
         return base if exponent == 1 else self.power.format(base, exponent)
 
 
@@ -42,131 +38,129 @@ PYTHON = Notation(power="{}**{}")
 LATEX = Notation(" ", "{}^{{{}}}", "{}_{{{}}}")
 
 
-def written(c: Polynomial, variables: Sequence[str], notation: Notation = PLAIN) -> str:
-    """Return the polynomial on one line.
+def written(f: fmpz_mpoly, notation: Notation = PLAIN, names: Sequence[str] | None = None) -> str:
+    """Return the polynomial on one line. `names` stand for those of its ring.
 
-    >>> written({(2,): -8, (1,): -8, (0,): -2}, ["n"]), written({(1,): -1, (0,): 5}, ["n"])
-    ('-2*(2*n + 1)^2', '-n + 5')
-    >>> written({(2, 0): 1, (0, 2): -1}, ["m1", "m2"], LATEX)
-    'm_{1}^{2} - m_{2}^{2}'
+    >>> from geode_dist.arithmetic.multivariate import ring
+    >>> x, y = ring("m1", "m2").gens()
+    >>> written(-8 * x**2 - 8 * x - 2), written(x**2 - y, LATEX), written(5 - y, PLAIN, "nk")
+    ('-2*(2*m1 + 1)^2', 'm_{1}^{2} - m_{2}', '-k + 5')
     """
-    negative, pieces, is_sum = _shortest(c, variables, notation, bracketed=False)
-    return "".join(_expanded(c, variables, notation) if is_sum else ["-" * negative, *pieces])
+    product = _factored(f, notation, names, bracketed=False)
+    if product is None:
+        return "".join(_expanded(f, notation, names, bracketed=False))
+    return "".join(["-", *product] if f.leading_coefficient() < 0 else product)
 
 
 def combination(
-    summands: Iterable[tuple[Polynomial, str]], variables: Sequence[str], notation: Notation = PLAIN
+    summands: Iterable[tuple[fmpz_mpoly, str]], notation: Notation = PLAIN
 ) -> Iterator[str]:
-    """Yield the pieces of Σ c·x, for polynomials c and texts x. A summand ends in an empty piece.
+    """Yield the pieces of Σ f·x, for polynomials f and texts x. A summand ends in an empty piece.
 
-    >>> "".join(combination([({(1,): 4, (0,): 2}, "x"), ({}, "y"), ({(0,): -1}, "z")], ["n"]))
-    '2*(2*n + 1)*x - z'
+    >>> from geode_dist.arithmetic.multivariate import ring
+    >>> n = ring("n").gen(0)
+    >>> "".join(combination([(4 * n + 2, "x"), (0 * n, "y"), (-(n**0), "z"), (n, "")]))
+    '2*(2*n + 1)*x - z + n'
     """
     first = True
-    for c, x in summands:
-        if not c:
+    for f, x in summands:
+        if not f:
             continue
-        negative, pieces, _ = _shortest(c, variables, notation, bracketed=True)
-        yield from ["-"] * negative if first else [" - " if negative else " + ", ""]
+        if f.leading_coefficient() < 0:
+            f = -f
+            yield from ["-"] if first else [" - ", ""]
+        elif not first:
+            yield from [" + ", ""]
         first = False
-        if len(c) == 1 and c.get((0,) * len(variables)) in (1, -1):
+        if f.is_one() and x:
             yield x
-        else:
-            yield from pieces
+            continue
+        yield from _factored(f, notation) or _expanded(f, notation)
+        if x:
             yield notation.times + x
     if first:
         yield "0"
 
 
-def listed(items: Iterable[Iterable[str]], brackets: str, separator: str = ", ") -> Iterator[str]:
-    """Yield the pieces of a list. An item is a text, or its pieces."""
-    yield brackets[0]
-    for place, item in enumerate(items):
-        yield from [separator] * bool(place)
-        yield from [item] if isinstance(item, str) else item
-    yield brackets[1]
+def fraction(top: Sequence[str], bottom: Sequence[str], notation: Notation = PLAIN) -> str:
+    """Return one product of texts over another.
+
+    >>> fraction(["n + 1"], ["2", "n - 1"]), fraction(["1", "-2*(n + 1)"], ["n**2"])
+    ('(n + 1)/(2*(n - 1))', '-2*(n + 1)/n**2')
+    """
+
+    def product(factors: Sequence[str]) -> str:
+        kept = [x for x in factors if x != "1"] or ["1"]
+        return notation.times.join(map(_bracketed, kept)) if kept[1:] else kept[0]
+
+    over, under = product(top), product(bottom)
+    if under == "1":
+        return over
+    if notation is LATEX:
+        return rf"\frac{{{over}}}{{{under}}}"
+    return _bracketed(over) + "/" + _bracketed(under, r"[-+/]|(?<!\*)\*(?!\*)")
 
 
-def wrapped(pieces: Iterable[str], width: int, indent: str = "  ") -> Iterator[str]:
-    """Join pieces into lines. A line ends after an operator, at the width or at an empty piece."""
-    line = ""
-    for piece in pieces:
-        if line.endswith(" ") and line.strip() and not 0 < len(piece) <= width - len(line):
-            yield line.rstrip()
-            line = indent
-        line += piece
-    yield line
+def product_of_powers(powers: Mapping[int, int], notation: Notation = PLAIN) -> str:
+    top = [notation.raised(str(base), e) for base, e in powers.items() if e > 0]
+    bottom = [notation.raised(str(base), -e) for base, e in powers.items() if e < 0]
+    return fraction(top, bottom, notation)
 
 
-def is_small(c: Polynomial) -> bool:
+def _bracketed(text: str, operator: str = " [-+] ") -> str:
+    """Put brackets around a text that has the operator outside its own."""
+    outside, count = text, 1
+    while count:
+        outside, count = re.subn(r"\([^()]*\)", "x", outside)
+    return f"({text})" if re.search(operator, outside) else text
+
+
+def is_small(f: fmpz_mpoly) -> bool:
     """Tell whether the polynomial is quick to factor."""
-    if not c or len(c) > _FACTORED_MONOMIALS:
-        return False
-    degree, used = max(map(sum, c)), sum(map(any, zip(*c, strict=True)))
-    return (
-        degree <= _FACTORED_DEGREE
+    degree, used = int(f.total_degree()), sum(d > 0 for d in f.degrees())
+    return not f or (
+        len(f) <= _FACTORED_MONOMIALS
+        and degree <= _FACTORED_DEGREE
         and math.comb(degree + used, used) <= 10 * _FACTORED_MONOMIALS
-        and max(x.bit_length() for x in c.values()) <= _FACTORED_BITS
+        and max(x.bit_length() for x in f.coeffs()) <= _FACTORED_BITS
     )
 
 
-def shifted(c: Polynomial, axis: int, by: int) -> Polynomial:
-    """Return c with `by` added to the variable number `axis`, counted from 1."""
-    f = _to_flint(c)
-    return _from_flint(
-        f.compose(*(x + by * (i == axis) for i, x in enumerate(f.context().gens(), 1)))
-    )
+def _factored(
+    f: fmpz_mpoly, notation: Notation, names: Sequence[str] | None = None, bracketed: bool = True
+) -> list[str] | None:
+    """Return the pieces of ±f as a product, unless the sum is shorter."""
+    if len(f) <= 1 or not is_small(f):
+        return None
+    content, factors = f.factor()
+    product = [] if abs(content) == 1 else [str(abs(content))]
+    for g, power in sorted(factors, key=lambda x: (x[0].total_degree(), len(x[0]), *x[0].terms())):
+        *pieces, last = _expanded(g, notation, names)
+        if product:
+            product.append(notation.times)
+        product += [*pieces, notation.raised(last, power)]
+    total = _expanded(f if content > 0 else -f, notation, names, bracketed)
+    bonus = 2 * len(factors) if bracketed else 0  # a factor is worth a few characters
+    return product if _length(product) <= _length(total) + bonus else None
 
 
-def _to_flint(c: Polynomial) -> fmpz_mpoly:
-    ring = fmpz_mpoly_ctx.get(("x", len(next(iter(c)))), "lex")
-    return ring.from_dict({e: int(x) for e, x in c.items()})
-
-
-def _from_flint(f: fmpz_mpoly) -> Polynomial:
-    return {tuple(map(int, e)): int(x) for e, x in f.terms()}
-
-
-def _shortest(
-    c: Polynomial, variables: Sequence[str], notation: Notation, bracketed: bool
-) -> tuple[bool, Iterable[str], bool]:
-    """Return whether c leads with a minus, the pieces of ±c, and whether they are just a sum."""
-    negative = bool(c) and c[max(c)] < 0
-    expanded = _expanded(c, variables, notation, -1 if negative else 1, bracketed)
-    if len(c) == 1 or not is_small(c):
-        return negative, expanded, True
-    content, factors = _to_flint(c).factor()
-    product = [decimal(abs(content))] * (abs(content) != 1)
-    pairs = ((_from_flint(f), int(power)) for f, power in factors)
-    for f, power in sorted(pairs, key=lambda x: (max(map(sum, x[0])), len(x[0]), [*x[0].items()])):
-        *pieces, last = _expanded(f, variables, notation, bracketed=True)
-        product += [notation.times] * bool(product) + [*pieces, notation.raised(last, power)]
-    total = list(expanded)
-    # Lengths are compared without the spaces, and linear factors are worth a few characters.
-    is_sum = _length(total) + 2 * bracketed * len(factors) < _length(product)
-    return negative, total if is_sum else product, is_sum
-
-
-def _length(pieces: list[str]) -> int:
+def _length(pieces: Iterable[str]) -> int:
     return sum(len(piece.strip()) for piece in pieces)
 
 
 def _expanded(
-    c: Polynomial,
-    variables: Sequence[str],
-    notation: Notation,
-    sign: int = 1,
-    bracketed: bool = False,
+    f: fmpz_mpoly, notation: Notation, names: Sequence[str] | None = None, bracketed: bool = True
 ) -> Iterator[str]:
-    names, last = list(map(notation.name, variables)), len(c) - 1
-    for place, exponents in enumerate(sorted(c, reverse=True)):
-        x = sign * c[exponents]
+    names = names or list(map(notation.name, f.context().names()))
+    opening, closing = ("(", ")") if bracketed and len(f) > 1 else ("", "")
+    for place, (exponents, x) in enumerate(f.terms(), 1):
         factors = [notation.raised(v, e) for v, e in zip(names, exponents, strict=True) if e]
         if abs(x) != 1 or not factors:
-            factors.insert(0, decimal(abs(x)))
-        if place:
-            yield " - " if x < 0 else " + "
-        opening = "" if place else "(" * (bracketed and last > 0) + "-" * (x < 0)
-        yield opening + notation.times.join(factors) + ")" * (bracketed and place == last > 0)
-    if not c:
+            factors.insert(0, str(abs(x)))
+        monomial = notation.times.join(factors) + (closing if place == len(f) else "")
+        if place == 1:
+            yield opening + ("-" if x < 0 else "") + monomial
+        else:
+            yield from (" - " if x < 0 else " + ", monomial)
+    if not f:
         yield "0"

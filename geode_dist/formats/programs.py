@@ -1,37 +1,46 @@
 """A recurrence as a short program, in Python or PARI/GP, that prints its first terms exactly."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterator, Mapping
+
+from flint import fmpz_mpoly
 
 from geode_dist.arithmetic.integers import decimal
 from geode_dist.arithmetic.rationals import Term, term_text
-from geode_dist.formats.polynomials import (
-    PYTHON,
-    Polynomial,
-    is_small,
-    listed,
-    wrapped,
-    written,
-)
+from geode_dist.errors import InputError
+from geode_dist.formats.polynomials import PYTHON, is_small, written
+from geode_dist.formats.printing import listed, wrapped
+from geode_dist.formats.relation import Relation
 
 _SHOWN = 20
-_COLUMNS = 88
 _DECIMAL_BITS = 14_000
 """Python reads no longer number in decimal."""
 
 
-def python(cs: Sequence[Polynomial], terms: Mapping[int, Term], p: int | None) -> Iterator[str]:
-    order, first = len(cs) - 1, min(terms)
+def _start(recurrence: Relation) -> Mapping[int, Term]:
+    terms = recurrence.given_terms()
+    first = min(terms, default=0)
+    needed = range(first, max(first, recurrence.valid_from) + recurrence.order)
+    if not terms or any(n not in terms for n in needed):
+        raise InputError("a program needs a recurrence in n alone, with its first terms")
+    return terms
+
+
+def python(recurrence: Relation) -> Iterator[str]:
+    terms, order, p = _start(recurrence), recurrence.order, recurrence.modulus
+    first = min(terms)
     given = (f"{n}: {_python_term(x)}" for n, x in sorted(terms.items()))
     total = f"-sum(c[j] * a[n + j] for j in range({order}))"
     value = f"{total} * pow(c[{order}], -1, {p}) % {p}" if p else f"Fraction({total}, c[{order}])"
-    yield from ["import sys", *["from fractions import Fraction"] * (not p), "", ""]
-    yield f"def terms(count={_SHOWN}):"
-    yield from wrapped(chain(["    a = "], listed(given, "{}")), _COLUMNS, " " * 9)
+    yield f"# {recurrence.headline}"
+    yield "import sys"
+    if not p:
+        yield "from fractions import Fraction"
+    yield from ["", "", f"def terms(count={_SHOWN}):"]
+    yield from wrapped("    a = ", listed(given, "{}"), indent=9)
     yield f"    for n in range({first}, count{_plus(first - order)}):"
     yield f"        if n + {order} not in a:"
-    rows = listed(map(_python_polynomial, cs), "[]")
-    yield from wrapped(chain(["            c = "], rows), _COLUMNS, " " * 17)
+    rows = listed(map(_python_polynomial, recurrence.polynomials()), "[]")
+    yield from wrapped("            c = ", rows, indent=17)
     yield f"            a[n + {order}] = {value}"
     yield f"    return [a[n] for n in range({first}, count{_plus(first)})]"
     yield from ["", "", 'if __name__ == "__main__":']
@@ -39,19 +48,18 @@ def python(cs: Sequence[Polynomial], terms: Mapping[int, Term], p: int | None) -
     yield '    print(*terms(*map(int, filter(str.isdigit, sys.argv[1:2]))), sep="\\n")'
 
 
-def pari(cs: Sequence[Polynomial], terms: Mapping[int, Term], p: int | None) -> Iterator[str]:
-    order, first = len(cs) - 1, min(terms)
+def pari(recurrence: Relation) -> Iterator[str]:
+    terms, order, p = _start(recurrence), recurrence.order, recurrence.modulus
+    first = min(terms)
     given = (f"{n}, {term_text(x)}" for n, x in sorted(terms.items()))
     value = f"-sum(j = 0, {order - 1}, c[j + 1] * mapget(a, n + j)) / "
     value = f"lift({value}Mod(c[{order + 1}], {p}))" if p else f"{value}c[{order + 1}]"
+    yield f"\\\\ {recurrence.headline}"
     yield f"terms(count = {_SHOWN}) = {{"
-    yield from wrapped(
-        chain(["  my(c, a = Map(Mat("], listed(given, "[]", "; "), [")));"]), _COLUMNS, "    "
-    )
+    yield from wrapped("  my(c, a = Map(Mat(", listed(given, "[]", "; "), ")));", indent=4)
     yield f"  for (n = {first}, count{_plus(first - order - 1)}, if (!mapisdefined(a, n + {order}),"
-    yield from wrapped(
-        chain(["    c = "], listed(map(_pari_polynomial, cs), "[]"), [";"]), _COLUMNS, " " * 9
-    )
+    rows = listed(map(_pari_polynomial, recurrence.polynomials()), "[]")
+    yield from wrapped("    c = ", rows, ";", indent=9)
     yield f"    mapput(a, n + {order}, {value})));"
     yield f"  vector(count, i, mapget(a, i{_plus(first - 1)}));"
     yield "}"
@@ -59,11 +67,11 @@ def pari(cs: Sequence[Polynomial], terms: Mapping[int, Term], p: int | None) -> 
 
 
 def _plus(k: int) -> str:
-    return f" {'-' if k < 0 else '+'} {abs(k)}" * bool(k)
+    return f" {'-' if k < 0 else '+'} {abs(k)}" if k else ""
 
 
-def _dense(c: Polynomial) -> list[int]:
-    return [c.get((e,), 0) for e in range(max(c, default=(0,))[0] + 1)]
+def _dense(c: fmpz_mpoly) -> Iterator[int]:
+    return (int(c[e,]) for e in range(c.total_degree() + 1))
 
 
 def _python_term(x: Term) -> str:
@@ -72,16 +80,14 @@ def _python_term(x: Term) -> str:
     return top if bottom == "1" else f"Fraction({top}, {bottom})"
 
 
-def _python_polynomial(c: Polynomial) -> Iterator[str]:
-    if is_small(c) or not c:
-        yield written(c, ["n"], PYTHON)
-    else:
-        entries = listed(map(_python_term, _dense(c)), "[]")
-        yield from chain(["sum(x * n**e for e, x in enumerate("], entries, ["))"])
+def _python_polynomial(c: fmpz_mpoly) -> list[str]:
+    if is_small(c):
+        return [written(c, PYTHON)]
+    entries = listed(map(_python_term, _dense(c)), "[]")
+    return ["sum(x * n**e for e, x in enumerate(", *entries, "))"]
 
 
-def _pari_polynomial(c: Polynomial) -> Iterator[str]:
-    if is_small(c) or not c:
-        yield written(c, ["n"])
-    else:
-        yield from chain(["subst(Polrev("], listed(map(decimal, _dense(c)), "[]"), ["), 'x, n)"])
+def _pari_polynomial(c: fmpz_mpoly) -> list[str]:
+    if is_small(c):
+        return [written(c)]
+    return ["subst(Polrev(", *listed(map(decimal, _dense(c)), "[]"), "), 'x, n)"]

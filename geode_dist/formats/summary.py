@@ -1,88 +1,117 @@
-"""A recurrence for a reader: what is known of it, as text or typeset in a notebook."""
+"""A recurrence for a reader: what is known of it, as text or in LaTeX."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
-from geode_dist.formats import export
-from geode_dist.formats.export import Exportable
-from geode_dist.formats.polynomials import LATEX, PLAIN
+from geode_dist.formats.polynomials import LATEX, PLAIN, Notation, written
+from geode_dist.formats.printing import COLUMNS, displayed, labelled, wrapped
+from geode_dist.formats.relation import Relation
 
 
-def _evidence(evidence: Mapping[str, Any]) -> str:
-    parts = []
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _evidence(evidence: Mapping[str, Any]) -> Iterator[str]:
     if spare := evidence.get("predicted"):
-        count, first = spare["terms"], spare["from_terms"]
-        how = " by lattice reduction (Kauers and Koutschan)" * (evidence["method"] == "lattice")
-        parts.append(f"found from {first:,} terms{how}")
-        if count:
-            size = f"{spare['bits']:,} bits or more"
-            parts.append(f"it predicts {count:,} further term{'s' * (count > 1)}, worth {size}")
+        found = f"found from {spare['from_terms']:,} terms"
+        lattice = evidence["method"] == "lattice"
+        yield f"{found} by lattice reduction (Kauers and Koutschan)" if lattice else found
+        if spare["terms"]:
+            further = _counted(spare["terms"], "further term")
+            yield f"it predicts {further}, worth {spare['bits']:,} bits or more"
         if whole := evidence.get("integer_terms"):
-            parts.append(f"its next {whole} terms are integers")
+            yield f"its next {whole} terms are integers"
     elif point := evidence.get("guessed_at"):
         lines = f" on each of {evidence['lines']} lines" if "lines" in evidence else ""
-        parts.append(f"guessed at order {point['order']} from {point['terms']:,} terms{lines}")
+        yield f"guessed at order {point['order']} from {point['terms']:,} terms{lines}"
     if (primes := evidence.get("primes")) and not spare:
         route = f" through the {evidence['images_from']}" if "images_from" in evidence else ""
-        parts.append(f"lifted from {primes:,} prime{'s' * (primes != 1)}{route}")
-    how = (
-        f"modulo {evidence['checked_prime']}"
-        if "checked_prime" in evidence
-        else "on the terms given"
-    )
+        yield f"lifted from {_counted(primes, 'prime')}{route}"
+    prime = evidence.get("checked_prime")
+    checked = f"checked modulo {prime}" if prime else "checked on the terms given"
     if ranges := evidence.get("checked_ranges"):
-        parts.append(f"checked {how}, for n = " + " and ".join(f"{a}..{b}" for a, b in ranges))
+        yield f"{checked}, for n = " + " and ".join(f"{a}..{b}" for a, b in ranges)
     if points := evidence.get("checked_points"):
-        parts.append(f"checked {how} at {points} other points")
-    return "; ".join(parts)
+        yield f"{checked} at {points} other points"
 
 
-def _too_long(recurrence: Exportable) -> str:
-    bits = max(x.bit_length() for c in recurrence.sparse for x in c.values())
-    return f"integers of up to {bits:,} bits"
+def _equation(recurrence: Relation, notation: Notation) -> Iterator[str]:
+    """Yield the equation on one line if it fits, and else with a new line for each summand."""
+    pieces = chain(recurrence.left_side(notation), [" = 0"])
+    return wrapped(filter(None, pieces) if recurrence.is_short(COLUMNS - 4) else pieces, indent=0)
 
 
-def in_brief(recurrence: Exportable) -> str:
+def _solved(recurrence: Relation, notation: Notation, layout: str) -> str | None:
+    """Return a short recurrence of order 1 solved for its last term, as the paper has them."""
+    if recurrence.order != 1 or recurrence.modulus or not recurrence.is_short():
+        return None
+    low, high = recurrence.polynomials()
+    if not low or high.is_constant():
+        return None
+    lowered = [x - 1 if i == recurrence.axis else x for i, x in enumerate(low.context().gens(), 1)]
+    top, bottom = (written(c.compose(*lowered), notation) for c in (-low, high))
+    last, before = (recurrence.term(j, notation) for j in (0, -1))
+    moving = notation.name(recurrence.variables[recurrence.axis - 1])
+    return layout % (last, top, bottom, before, moving, recurrence.valid_from + 1)
+
+
+def _too_long(recurrence: Relation) -> str:
+    return f"integers of up to {max(c.bits for c in recurrence.sparse):,} bits"
+
+
+def in_brief(recurrence: Relation) -> str:
     """Return the equation on one line if it is short, and else its size."""
-    if export.is_short(recurrence, 2 * export.COLUMNS):
-        return f"{''.join(export.left_side(recurrence))} = 0 for {export.validity(recurrence)}"
+    if recurrence.is_short(2 * COLUMNS):
+        return f"{''.join(recurrence.left_side())} = 0 for {recurrence.validity}"
     return f"a recurrence of order {recurrence.order} and degree {recurrence.degree}"
 
 
-def text(recurrence: Exportable) -> Iterator[str]:
-    if export.is_short(recurrence):
-        shown = "\n".join(export.equation(recurrence, PLAIN))
-    else:
-        shown = f"{_too_long(recurrence)}; `--format json` prints them"
+def text(recurrence: Relation) -> Iterator[str]:
     try:
-        evidence = _evidence(recurrence.evidence)
-    except (KeyError, TypeError, ValueError):  # a file may say anything there
+        evidence = "; ".join(_evidence(recurrence.evidence))
+    except (LookupError, TypeError, ValueError):  # a file may say anything there
         evidence = ""
+    too_long = f"{_too_long(recurrence)}; `--format json` prints them"
     rows = {
-        "Recurrence": f"for {export.sizes(recurrence)}",
+        "Recurrence": f"for {recurrence.outline}",
         "status": recurrence.status,
-        "valid for": export.validity(recurrence),
+        "valid for": recurrence.validity,
         "evidence": evidence,
-        "growth": recurrence.unknown.growth(),
-        "equation": shown,
-        "that is": export.solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
+        "growth": recurrence.growth(),
+        "equation": _equation(recurrence, PLAIN) if recurrence.is_short() else too_long,
+        "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
         "also": str(recurrence.evidence.get("also", "")),
     }
-    for key, value in rows.items():
-        for place, line in enumerate(value.split("\n") if value else []):
-            yield f"{'' if place else key:<11} {line}"
+    return labelled(rows)
 
 
-def typeset(recurrence: Exportable) -> str:
+def _aligned(recurrence: Relation) -> Iterator[str]:
+    if quotient := _solved(recurrence, LATEX, r"%s = \frac{%s}{%s}\,%s \qquad (%s \ge %d)"):
+        yield f"&{quotient}"
+        return
+    for line in _equation(recurrence, LATEX):
+        yield f"&{line}" if line.endswith(" = 0") else rf"&{line} {{}} \\"
+
+
+def latex(recurrence: Relation) -> Iterator[str]:
+    yield f"% {recurrence.headline}"
+    yield r"\begin{align*}"
+    yield from _aligned(recurrence)
+    yield r"\end{align*}"
+
+
+def typeset(recurrence: Relation) -> str:
     """Return the equation for a notebook, or its outline if it is long."""
     variables = ", ".join(map(LATEX.name, recurrence.variables))
     modulo = rf" \pmod{{{recurrence.modulus}}}" if recurrence.modulus else ""
-    caption = rf"&\text{{{export.sizes(recurrence)}, {recurrence.status}, for }}"
+    caption = rf"&\text{{{recurrence.outline}, {recurrence.status}, for }}"
     rows = [rf"{caption} {variables} \ge {recurrence.valid_from}{modulo} \\"]
-    if export.is_short(recurrence):
-        rows += export.aligned(recurrence)
+    if recurrence.is_short():
+        rows += _aligned(recurrence)
     else:
-        ends = (rf"c_{{{j}}}\,{export.term(recurrence, j, LATEX)}" for j in (0, recurrence.order))
+        ends = (rf"c_{{{j}}}\,{recurrence.term(j, LATEX)}" for j in (0, recurrence.order))
         rows.append("&" + r" + \dots + ".join(ends))
         rows.append(rf"= 0, \quad \text{{with {_too_long(recurrence)}}}")
-    return "\n".join([r"$$\begin{aligned}", *rows, r"\end{aligned}$$"])
+    return displayed(rows)

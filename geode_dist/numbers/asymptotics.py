@@ -10,10 +10,11 @@ there, and E[ε^r] is O(x^(r/2)). The work does not grow with the dimension.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from flint import arb, fmpq, fmpq_poly, fmpz
+from flint import arb, ctx, fmpq, fmpq_poly, fmpq_series, fmpz
 
 from geode_dist.numbers.index import Index, Line, weight
 
@@ -23,12 +24,13 @@ Double = list[fmpq_poly]
 """A series in s, whose coefficients are series in ε."""
 
 
-def _inverse(f: fmpq_poly, length: int) -> fmpq_poly:
-    """Return 1/f by Newton's iteration."""
-    if length == 1:
-        return fmpq_poly([1 / f[0]])
-    g = _inverse(f, -(-length // 2))
-    return g.mul_low(2 - f.mul_low(g, length), length)
+def _as_series(operation: Callable[[Any], Any], f: fmpq_poly, length: int) -> fmpq_poly:
+    """Return 1/f or exp(f). FLINT cuts every series at a length that the whole process shares."""
+    usual, ctx.cap = ctx.cap, length
+    try:
+        return fmpq_poly(operation(fmpq_series(f, prec=length)).coeffs())
+    finally:
+        ctx.cap = usual
 
 
 def _fraction(m: Index, z: fmpq, terms: int) -> tuple[Double, Double]:
@@ -51,7 +53,7 @@ def _coefficient(f: Double, g: Double, b: int, length: int) -> fmpq_poly:
 def _integrals(line: Line, z: fmpq, terms: int) -> Iterator[fmpq_poly]:
     """Yield the coefficients of x, x², … in I at s = 0. Here λ = (n·P + R)/Q."""
     (p, q), (r, _) = (_fraction(m, z, terms) for m in (line.step, line.start))
-    inverse, slope = _inverse(p[0], 2 * terms), [fmpq_poly([1])]
+    inverse, slope = _as_series(fmpq_series.inv, p[0], 2 * terms), [fmpq_poly([1])]
     integral: Double = []
     for left in range(terms, 0, -1):
         last, integral, length = integral, [], 2 * left - 1
@@ -69,7 +71,8 @@ def _moments(line: Line, u: fmpq, terms: int) -> list[fmpq_poly]:
     for r in range(2 * terms - 2):
         drift = w * u - sum(line.start) + r * (2 * u + 1)
         top = -_X * (drift * moments[-1] + r * u * (u + 1) * moments[-2])
-        moments.append(top.mul_low(_inverse(weight(line.step) + (w + r) * _X, terms), terms))
+        inverse = _as_series(fmpq_series.inv, weight(line.step) + (w + r) * _X, terms)
+        moments.append(top.mul_low(inverse, terms))
     return moments[1:]
 
 
@@ -106,8 +109,17 @@ class Stirling:
         return [top, (weight(step), weight(start) + 1, -1), *entries]
 
     @property
+    def powers(self) -> dict[int, int]:
+        """The rate, as a map from bases to exponents."""
+        powers: dict[int, int] = {}
+        for a, _, power in self.factorials:
+            if a > 1:
+                powers[a] = powers.get(a, 0) + a * power
+        return powers
+
+    @property
     def rate(self) -> fmpq:
-        return math.prod((fmpq(a) ** (a * power) for a, _, power in self.factorials), start=fmpq(1))
+        return math.prod((fmpq(a) ** e for a, e in self.powers.items()), start=fmpq(1))
 
     @property
     def exponent(self) -> fmpq:
@@ -124,24 +136,17 @@ class Stirling:
         powers = (fmpq(a) ** (b * power) for a, b, power in self.factorials)
         return math.prod(powers, start=root), radicand
 
-    def series(self, terms: int) -> list[fmpq]:
+    def series(self, terms: int) -> fmpq_poly:
         """
-        >>> Stirling(Line.diagonal(1)).series(3)
+        >>> Stirling(Line.diagonal(1)).series(3).coeffs()
         [1, -9/8, 145/128]
         """
-        slopes = [  # t·c_t
-            sum(
-                power * fmpq_poly.bernoulli_poly(t + 1)(b + 1) / (fmpz(-a) ** t * -(t + 1))
-                for a, b, power in self.factorials
-            )
-            for t in range(1, terms)
-        ]
-        result = [fmpq(1)]
+        logarithm = fmpq_poly()
         for t in range(1, terms):
-            result.append(
-                sum((c * x for c, x in zip(slopes, result[::-1], strict=False)), fmpq(0)) / t
-            )
-        return result
+            bernoulli = fmpq_poly.bernoulli_poly(t + 1)
+            c = sum(power * bernoulli(b + 1) / fmpz(-a) ** t for a, b, power in self.factorials)
+            logarithm -= _X**t * c / (t * (t + 1))
+        return _as_series(fmpq_series.exp, logarithm, terms)
 
     def constant(self) -> arb:
         """Return the constant, to FLINT's working precision."""

@@ -4,13 +4,14 @@ import os
 from typing import Any
 
 from geode_dist.arithmetic.integers import natural, shorten
-from geode_dist.arithmetic.sparse import Terms
 from geode_dist.equations.recurrence import Recurrence
-from geode_dist.equations.relation import FORMAT
 from geode_dist.errors import InputError
 from geode_dist.formats import documents
+from geode_dist.formats.relation import FORMAT
 from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
+
+MAX_ORDER = 10**4
 
 AnyRecurrence = Recurrence | PureRecurrence
 
@@ -46,8 +47,9 @@ def from_json(data: Any) -> AnyRecurrence:
 
 def _read(data: dict[str, Any]) -> AnyRecurrence:
     rows = data["coefficients"]
-    if not rows or not all(isinstance(c, list | Terms) for c in rows):
+    if not rows or not all(isinstance(c, list | documents.Monomials) for c in rows):
         raise InputError("`coefficients` must be a list with one list for each c_j")
+    natural(len(rows) - 1, "the order", most=MAX_ORDER)
     common: dict[str, Any] = {
         "valid_from": natural(data["valid_from"], "`valid_from`", -(2**62), 2**62),
         "modulus": natural(data["modulus"], "`modulus`", 2, 2**64) if "modulus" in data else None,

@@ -8,8 +8,9 @@ from typing import Any
 from gmpy2 import mpz
 
 from geode_dist.arithmetic.integers import decimal
-from geode_dist.arithmetic.sparse import Terms, is_large
+from geode_dist.arithmetic.multivariate import Coefficients
 from geode_dist.errors import NoResultError
+from geode_dist.formats.documents import Monomials, is_large, parsed, polynomial
 from geode_dist.recurrences.loading import AnyRecurrence, from_json
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import DamagedError, Job
@@ -49,9 +50,8 @@ def intact(job: Job) -> dict[str, Any] | None:
         if result and "parts" in result:
             return result if all(_parts(job, result)) else None
         if result:
-            cs = document(job, "certificate" if "statement" in result else "recurrence")[
-                "coefficients"
-            ]
+            name = "certificate" if "statement" in result else "recurrence"
+            cs = document(job, name)["coefficients"]
             return result if all(all(c.texts()) for c in cs if isinstance(c, _Stored)) else None
         return None
     except DamagedError:
@@ -81,7 +81,7 @@ def terms(job: Job, result: dict[str, Any]) -> Iterator[tuple[int, str]]:
 
 @dataclass(frozen=True)
 class _Stored:
-    """A long polynomial. Its terms are in files that are named by their SHA-256."""
+    """A long polynomial. Its monomials are in files that are named by their SHA-256."""
 
     job: Job
     checksums: list[str]
@@ -97,9 +97,12 @@ class _Stored:
         for text in self.texts():
             yield from json.loads(f"[{text}]")
 
+    def loaded(self) -> Monomials:
+        return Monomials(Coefficients.joined(list(map(parsed, self.texts()))))
+
 
 def keep(job: Job, name: str, content: Mapping[str, Any]) -> None:
-    """Store a recurrence file or a certificate, whose c_j may be `Terms`."""
+    """Store a recurrence file or a certificate, whose c_j may be `Monomials`."""
 
     def part(data: bytes) -> str:
         job.files.write(job.kept(f"terms/{(checksum := sha256(data))}.txt"), data)
@@ -107,7 +110,7 @@ def keep(job: Job, name: str, content: Mapping[str, Any]) -> None:
 
     cs = content["coefficients"]
     if is_large(cs):
-        parts = [[part(text.encode()) for text in Terms.checked(c).texts()] for c in cs]
+        parts = [[part(text.encode()) for text in Monomials(polynomial(c)).texts()] for c in cs]
         job.write(name, {**content, "coefficients": {"format": _PARTS_FORMAT, "parts": parts}})
     else:
         job.write(name, {**content, "coefficients": list(map(list, cs))})
@@ -128,11 +131,8 @@ def document(job: Job, name: str) -> dict[str, Any]:
 def loaded(job: Job, name: str) -> dict[str, Any]:
     """Return the `document`, with all of it in memory."""
     record = document(job, name)
-    cs = (
-        Terms.joined(list(map(Terms.parsed, c.texts()))) if isinstance(c, _Stored) else c
-        for c in record["coefficients"]
-    )
-    return record | {"coefficients": list(cs)}
+    cs = [c.loaded() if isinstance(c, _Stored) else c for c in record["coefficients"]]
+    return record | {"coefficients": cs}
 
 
 def recurrence(job: Job) -> AnyRecurrence:

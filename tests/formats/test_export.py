@@ -141,7 +141,7 @@ def test_sympy_reads_the_mathematica_form_as_our_equation(guessed):
         equations = re.search(r"\{.*\}", found.export("mathematica"), re.DOTALL)[0]
         equation, *first = parse_mathematica(equations.replace("\n", ""))
         assert sympy.expand(equation.lhs - found.to_sympy().lhs) == 0
-        assert [x.rhs for x in first] == list(found.unknown.terms.values())
+        assert [x.rhs for x in first] == list(found.given_terms().values())
 
 
 @pytest.mark.parametrize("name", ["fractions", "residues", "4D"])

@@ -5,7 +5,8 @@ import random
 import pytest
 from flint import fmpz_mpoly_ctx
 
-from geode_dist.formats.polynomials import PYTHON, combination, wrapped, written
+from geode_dist.formats.polynomials import PYTHON, combination, fraction, written
+from geode_dist.formats.printing import wrapped
 
 RING = fmpz_mpoly_ctx.get(["m1", "m2"], "lex")
 NAMES = dict(zip(RING.names(), RING.gens(), strict=True))
@@ -19,21 +20,21 @@ def random_product(draw):
     return product
 
 
-def sparse(f):
-    return {tuple(map(int, e)): int(x) for e, x in f.terms()}
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_text_reads_back(seed):
     draw = random.Random(seed)
     for _ in range(50):
         f, g = random_product(draw), random_product(draw)
-        text = written(sparse(f), RING.names(), PYTHON)
+        text = written(f, PYTHON)
         assert eval(text, dict(NAMES)) == f
-        assert len(written(sparse(f), RING.names()).replace(" ", "")) <= len(str(f))
-        pieces = combination([(sparse(f), "5"), (sparse(g), "7")], RING.names(), PYTHON)
-        assert eval("(" + "\n".join(wrapped(pieces, 30)) + ")", dict(NAMES)) == 5 * f + 7 * g
+        assert len(written(f).replace(" ", "")) <= len(str(f))
+        pieces = combination([(f, "5"), (g, "7")], PYTHON)
+        assert eval("(" + "\n".join(wrapped(pieces, width=30)) + ")", dict(NAMES)) == 5 * f + 7 * g
+        if f and not g.is_constant():
+            top, bottom = [written(f * g * g, PYTHON)], [written(g, PYTHON)] * draw.randint(1, 2)
+            expected = f if bottom[1:] else f * g
+            assert eval(fraction(top, bottom, PYTHON), dict(NAMES)) == expected
 
 
 def test_a_large_polynomial_is_not_factored():
-    assert written({(10**4,): 1, (0,): -1}, ["n"]) == "n^10000 - 1"
+    assert written(NAMES["m1"] ** 10**4 - 1) == "m1^10000 - 1"

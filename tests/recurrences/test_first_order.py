@@ -55,7 +55,7 @@ def test_lines(start, step):
 @pytest.mark.parametrize("format", ["text", "maple", "mathematica", "sage"])
 def test_the_exports_hold_the_same_matrices(format, monkeypatch):
     """Each is turned into Python, with numbers for the variables."""
-    monkeypatch.setattr("geode_dist.recurrences.first_order._LONGEST_SUM", 20)
+    monkeypatch.setattr("geode_dist.formats.system_text._LONGEST_SUM", 20)
     found, point = geode_dist.system(3), [Fraction(x) for x in (5, 7, 11)]
     data, text = (
         found.to_json(),
@@ -90,7 +90,7 @@ def test_a_notebook_typesets_a_small_system_and_sums_up_a_large_one():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--dim 5", "millions of terms"),
+        ("--dim 5", "millions of monomials"),
         ("", "give --dim"),
         ("--dim 3 --step 1,1", "2 entries"),
         ("--step " + ",".join("1" * 30), "past the limit"),

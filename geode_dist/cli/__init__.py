@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 
 import typer
@@ -11,12 +12,11 @@ from geode_dist.cli import (
     guess_commands,
     job_commands,
     proof_commands,
-    signals,
     structure_commands,
     unroll_command,
     value_commands,
 )
-from geode_dist.cli.terminal import say, show_messages, spell_out_signs
+from geode_dist.cli.terminal import INTERRUPTED, say, show_messages, spell_out_signs
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.version import VERSION
 
@@ -51,7 +51,6 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    context: typer.Context,
     version: bool = typer.Option(False, "--version", callback=_version, help="Print the version."),
 ) -> None:
     """Exact Geode numbers G(m1,...,mk) and their recurrences, on a Dask cluster.
@@ -67,13 +66,13 @@ def _root(
 
     Exit status: 0 done, 1 no result, 2 bad input.
     """
-    context.with_resource(signals.heeded())
 
 
 def main() -> None:
     # Imports make a million objects and no garbage. To search them takes a third of a short job.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as batch systems end a job
     show_messages()
     spell_out_signs()
     try:
@@ -82,7 +81,7 @@ def main() -> None:
         say(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
-        sys.exit(signals.INTERRUPTED)
+        sys.exit(INTERRUPTED)
     except MemoryError:
         say("Error: out of memory")
         sys.exit(1)

@@ -16,6 +16,9 @@ from geode_dist.units import duration
 if TYPE_CHECKING:
     from geode_dist.store.status import Status
 
+INTERRUPTED = 130
+"""The exit status after Ctrl-C or SIGTERM."""
+
 _LINE_SECONDS = 10
 _SIGNS = {
     "−": "-", "–": "-", "—": "-", "·": "*", "×": "x", "≈": "~", "≡": "=", "≠": "!=", "≤": "<=",

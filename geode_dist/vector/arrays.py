@@ -11,14 +11,13 @@ import gmpy2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geode_dist.vector import llvm
+from geode_dist.vector.code import Code, Register, Registers
 from geode_dist.vector.trace import Program, Value
 
 Residues = NDArray[np.float64]
 Formula = Callable[..., Sequence[Value | int]]
 
 WIDTH = 8
-_LOOPS = ("plane", "row", "block")
 _INVERTED_SINGLY = 4 * WIDTH
 
 
@@ -37,35 +36,33 @@ class Map:
     def __init__(self, formula: Formula, inputs: int, bits: int) -> None:
         program = Program(bits)
         values = [program.input() for _ in range(inputs)]
-        results = [program.output(x) for x in formula(*values)]
+        for x in formula(*values):
+            program.output(x)
         self.products = len(program.products)
+        code = Code(WIDTH)
+        (table,) = code.arguments(1)
         # The table has the three counts, and then for each array its address and three strides.
-        counts = [llvm.load(f"{name}s", "i64", "%table", t) for t, name in enumerate(_LOOPS)]
-        loads = (
-            f"{_address(place)}\n%r{i} = load %V, ptr %at{place}, align 8"
-            for place, i in enumerate(range(program.inputs), len(results))
-        )
-        constants = {register: value for value, register in program.constants.items()}
-        stores = (
-            f"{_address(place)}\nstore %V "
-            + (f"splat (double {constants[i]}.0)" if i in constants else f"%r{i}")
-            + f", ptr %at{place}, align 8"
-            for place, i in enumerate(results)
-        )
-        body = "\n".join([*loads, llvm.instructions(program, program.operations.items()), *stores])
-        for name in reversed(_LOOPS):
-            body = llvm.loop(name, f"%{name}s", body)
-        fields = (
-            llvm.load(f"field{place}.{t}", "i64", "%table", 3 + 4 * place + t)
-            for place in range(len(results) + program.inputs)
-            for t in range(4)
-        )
-        source = "\n".join([*counts, *fields, body, "ret void"])
-        self._function = llvm.Function({"table": "ptr"}, source, WIDTH)
+        counts, arrays = code.record(table, 3), len(program.outputs) + program.inputs
+        fields = [code.record(table + 8 * (3 + 4 * i), 4) for i in range(arrays)]
 
-    def __call__(self, p: int, outputs: Sequence[Residues], *inputs: Residues) -> None:
-        constants = np.array([[-p] * WIDTH, [1 / p] * WIDTH])
-        arrays = [*outputs, *constants, *inputs]
+        def walk(axis: int, places: Registers) -> None:
+            def further(i: Register) -> None:
+                walk(axis + 1, [x + i * f[1 + axis] for x, f in zip(places, fields, strict=True)])
+
+            if axis < len(counts):
+                code.loop(counts[axis], further)
+                return
+            loaded = [code.load(place, code.doubles) for place in places[-program.inputs :]]
+            for place, x in zip(places, code.apply(program, [loaded])[0], strict=False):
+                code.store(place, x)
+
+        walk(0, [address for address, *_ in fields])
+        self._function = code.compile()
+
+    def __call__(self, p: int | Residues, outputs: Sequence[Residues], *inputs: Residues) -> None:
+        """Apply the formula modulo p: one prime, or an array of them like any input."""
+        primes = p if isinstance(p, np.ndarray) else np.full(WIDTH, float(p))
+        arrays = [*outputs, -primes, 1 / primes, *inputs]
         shapes = [(1, 1, *x.shape)[-3:] for x in arrays]
         planes, rows, count = (
             max(set(sizes) - {1}, default=1) for sizes in zip(*shapes, strict=True)
@@ -78,18 +75,6 @@ class Map:
             table += [x.ctypes.data, plane * (a > 1), row * (b > 1), 8 * WIDTH * (c > WIDTH)]
         packed = np.array(table, np.int64)
         self._function.call(packed.ctypes.data)
-
-
-def _address(place: int) -> str:
-    """Return the code that puts the address of an array's current block in `%at{place}`."""
-    lines, total = [], f"%field{place}.0"
-    for t, name in enumerate(_LOOPS, 1):
-        lines += [
-            f"%offset{place}.{t} = mul i64 %{name}, %field{place}.{t}",
-            f"%sum{place}.{t} = add i64 {total}, %offset{place}.{t}",
-        ]
-        total = f"%sum{place}.{t}"
-    return "\n".join([*lines, f"%at{place} = inttoptr i64 {total} to ptr"])
 
 
 @cache

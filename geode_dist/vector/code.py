@@ -1,215 +1,251 @@
-"""Writes the loops, addresses and words around traced programs, as LLVM instructions."""
+"""The one writer of LLVM instructions: loops, addresses and words, around traced programs."""
 
 import itertools
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from geode_dist.vector import llvm
-from geode_dist.vector.sizes import LANES
-from geode_dist.vector.trace import ROUNDER, Program
+from geode_dist.vector.trace import ROUNDER, Fma, Program
 
-WORDS = f"<{LANES} x i64>"
-
+WORD = "i64"
 _ROUNDER_BITS = int.from_bytes(struct.pack(">d", ROUNDER))
-_PAIRS = (0, 4, 2, 6), (1, 5, 3, 7)
-_HALVES = (0, 1, 4, 5), (2, 3, 6, 7)
 
 
 @dataclass(frozen=True)
-class Word:
-    """A signed integer of 64 bits, or an address. Or one integer in each lane."""
+class Register:
+    """A value in compiled code: a signed word, a vector of words, or a vector of doubles.
+
+    An address is a word. The operators are for words, and act on each lane of a vector.
+    """
 
     code: "Code"
     name: str
-    kind: str = "i64"
+    kind: str
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.kind} {self.name}"
 
-    def _with(self, operation: str, other: "Word | int") -> "Word":
-        operand = f"splat (i64 {other})" if isinstance(other, int) and self.kind == WORDS else other
-        return self.code.word(f"{operation} {self.kind} {self}, {operand}", self.kind)
+    def _like(self, other: "Register | int") -> "Register":
+        return other if isinstance(other, Register) else self.code.constant(other, self.kind)
 
-    def __add__(self, other: "Word | int") -> "Word":
+    def _with(self, operation: str, other: "Register | int") -> "Register":
+        return self.code.emit(f"{operation} {self}, {self._like(other).name}", self.kind)
+
+    def __add__(self, other: "Register | int") -> "Register":
         return self._with("add", other)
 
-    def __sub__(self, other: "Word | int") -> "Word":
+    def __sub__(self, other: "Register | int") -> "Register":
         return self._with("sub", other)
 
-    def __mul__(self, other: "Word | int") -> "Word":
+    def __mul__(self, other: "Register | int") -> "Register":
         return self._with("mul", other)
 
-    def __and__(self, other: "Word | int") -> "Word":
+    def __floordiv__(self, other: int) -> "Register":
+        return self._with("udiv", other)
+
+    def __and__(self, other: "Register | int") -> "Register":
         return self._with("and", other)
 
-    def __or__(self, other: "Word | int") -> "Word":
+    def __or__(self, other: "Register | int") -> "Register":
         return self._with("or", other)
 
-    def __xor__(self, other: "Word | int") -> "Word":
+    def __xor__(self, other: "Register | int") -> "Register":
         return self._with("xor", other)
 
-    def __lshift__(self, bits: int) -> "Word":
+    def __lshift__(self, bits: int) -> "Register":
         return self._with("shl", bits)
 
-    def __rshift__(self, bits: int) -> "Word":
+    def __rshift__(self, bits: int) -> "Register":
         return self._with("ashr", bits)
 
-    def test(self, relation: str, other: "Word | int") -> "Word":
-        """Return 1 if the relation holds, such as LLVM's `eq` or `slt`, and else 0."""
-        return self.code.word(f"zext i1 {self._with(f'icmp {relation}', other)} to i64")
-
-    def above(self, bits: int) -> "Word":
+    def above(self, bits: int) -> "Register":
         """Shift to the right, as a number without a sign."""
         return self._with("lshr", bits)
 
+    def test(self, relation: str, other: "Register | int") -> "Register":
+        """Return 1 if the relation holds, such as LLVM's `eq` or `slt`, and else 0."""
+        return self.code.emit(f"zext i1 {self._with(f'icmp {relation}', other).name} to i64")
 
-Vector = str
-"""The name of `LANES` doubles."""
-Inputs = list[Vector | Word]
-"""A program's inputs. One that is an address is loaded when it is needed, which saves registers."""
+    def choose(self, yes: "Register", no: "Register") -> "Register":
+        """Return `yes if self else no`."""
+        condition = self._with("icmp ne", 0).name
+        return self.code.emit(f"select i1 {condition}, {yes}, {no}", yes.kind)
+
+    def intrinsic(self, name: str, other: "Register | int | None" = None) -> "Register":
+        """Apply one of LLVM's functions on words, such as `ctpop` or `smin`."""
+        more = ", i1 0" if name in ("ctlz", "cttz") else ""
+        if other is not None:
+            more = f", {self._like(other)}"
+        return self.code.emit(f"call i64 @llvm.{name}.i64({self}{more})")
+
+
+Registers = Sequence[Register]
 
 
 class Code:
-    """The body of one function. Its arguments are words.
+    """The body of one function, on vectors of `width` lanes. Its arguments are words.
 
     >>> import numpy as np
-    >>> code, x = Code(), np.zeros(4, np.int64)
+    >>> code, x = Code(4), np.zeros(4, np.int64)
     >>> address, count = code.arguments(2)
-    >>> code.loop(count, lambda i: code.write(address + i * 8, i * i))
+    >>> code.loop(count, lambda i: code.store(address + i * 8, i * i))
     >>> code.compile().call(x.ctypes.data, 4)
     >>> x.tolist()
     [0, 1, 4, 9]
     """
 
-    def __init__(self) -> None:
+    def __init__(self, width: int) -> None:
+        self.width, self.words, self.doubles = width, f"<{width} x i64>", f"<{width} x double>"
         self._lines: list[str] = []
-        self._arguments: list[str] = []
-        self._names = (f"v{i}." for i in itertools.count())
+        self._arguments: list[Register] = []
+        self._names = (f"v{i}" for i in itertools.count())
 
-    def arguments(self, count: int) -> list[Word]:
-        self._arguments = [next(self._names) for _ in range(count)]
-        return [Word(self, f"%{name}") for name in self._arguments]
+    def arguments(self, count: int) -> list[Register]:
+        self._arguments = [self._new(WORD) for _ in range(count)]
+        return self._arguments
 
     def compile(self) -> llvm.Function:
-        body = "\n".join([*self._lines, "ret void"])
-        return llvm.Function(dict.fromkeys(self._arguments, "i64"), body, LANES)
+        return llvm.Function(list(map(str, self._arguments)), "\n".join(self._lines))
 
-    def emit(self, instruction: str) -> str:
-        name = f"%{next(self._names)}"
-        self._lines.append(f"{name} = {instruction}")
-        return name
+    def _new(self, kind: str) -> Register:
+        return Register(self, f"%{next(self._names)}", kind)
 
-    def word(self, instruction: str, kind: str = "i64") -> Word:
-        return Word(self, self.emit(instruction), kind)
+    def emit(self, instruction: str, kind: str = WORD) -> Register:
+        result = self._new(kind)
+        self._lines.append(f"{result.name} = {instruction}")
+        return result
 
-    def constant(self, value: int, kind: str = "i64") -> Word:
-        return Word(self, f"splat (i64 {value})" if kind == WORDS else str(value), kind)
+    def constant(self, value: int, kind: str = WORD) -> Register:
+        return Register(self, str(value) if kind == WORD else f"splat (i64 {value})", kind)
 
-    def _at(self, address: Word) -> str:
-        return f"ptr {self.emit(f'inttoptr i64 {address} to ptr')}, align 1"
+    def literal(self, *values: float) -> Register:
+        """Return doubles that repeat these numbers."""
+        assert all(float(x) == x for x in values)
+        lanes = [f"double 0x{struct.pack('>d', x).hex()}" for x in values]
+        repeated = ", ".join(lanes * (self.width // len(lanes)))
+        name = f"splat ({lanes[0]})" if len(lanes) == 1 else f"<{repeated}>"
+        return Register(self, name, self.doubles)
 
-    def read(self, address: Word, kind: str = "i64") -> Word:
-        return self.word(f"load {kind}, {self._at(address)}", kind)
+    def _pointer(self, address: Register) -> Register:
+        return self.emit(f"inttoptr {address} to ptr", "ptr")
 
-    def record(self, table: Word, number: Word, fields: int) -> list[Word]:
-        """Read one row of a table of words."""
-        row = table + number * (8 * fields)
-        return [self.read(row + 8 * i) for i in range(fields)]
+    def load(self, address: Register, kind: str = WORD) -> Register:
+        return self.emit(f"load {kind}, {self._pointer(address)}, align 1", kind)
 
-    def write(self, address: Word, x: Word) -> None:
-        self._lines.append(f"store {x.kind} {x}, {self._at(address)}")
+    def store(self, address: Register, x: Register) -> None:
+        self._lines.append(f"store {x}, {self._pointer(address)}, align 1")
 
-    def load(self, address: Word) -> Vector:
-        return self.emit(f"load %V, {self._at(address)}")
+    def record(self, address: Register, fields: int) -> list[Register]:
+        return [self.load(address + 8 * i) for i in range(fields)]
 
-    def store(self, address: Word, x: Vector) -> None:
-        self._lines.append(f"store %V {x}, {self._at(address)}")
+    def repeated(self, address: Register, count: int) -> Register:
+        """Load so many doubles, and repeat them through the lanes."""
+        x = self.load(address, f"<{count} x double>")
+        return self.shuffle(x, x, [lane % count for lane in range(self.width)])
 
-    def prefetch(self, address: Word) -> None:
+    def copy(self, target: Register, source: Register, size: Register) -> None:
+        places = f"{self._pointer(target)}, {self._pointer(source)}"
+        self._lines.append(f"call void @llvm.memcpy.p0.p0.i64({places}, {size}, i1 0)")
+
+    def prefetch(self, address: Register) -> None:
         """Ask for a cache line. Any address will do."""
-        pointer = self.emit(f"inttoptr i64 {address} to ptr")
-        self._lines.append(f"call void @llvm.prefetch.p0(ptr {pointer}, i32 0, i32 2, i32 1)")
+        pointer = self._pointer(address)
+        self._lines.append(f"call void @llvm.prefetch.p0({pointer}, i32 0, i32 2, i32 1)")
 
-    def spread(self, x: Word) -> Word:
-        """Return the word in every lane."""
-        first = self.emit(f"insertelement {WORDS} poison, i64 {x}, i64 0")
-        mask = f"<{LANES} x i32> zeroinitializer"
-        return self.word(f"shufflevector {WORDS} {first}, {WORDS} poison, {mask}", WORDS)
+    def call(self, function: llvm.Function, *arguments: Register) -> None:
+        """Call other compiled code, which must stay alive."""
+        pointer = self._pointer(self.constant(function.address))
+        self._lines.append(f"call void {pointer.name}({', '.join(map(str, arguments))})")
 
-    def doubles(self, x: Word) -> Vector:
+    def to_doubles(self, x: Register) -> Register:
         """Convert lanes below 2^51 in size. Next to ROUNDER, a double's bits count the integers."""
-        shifted = self.emit(f"bitcast {WORDS} {x + _ROUNDER_BITS} to %V")
-        return self.emit(f"fsub %V {shifted}, {llvm.literal(ROUNDER)}")
+        shifted = self.emit(f"bitcast {x + _ROUNDER_BITS} to {self.doubles}", self.doubles)
+        return self.add(shifted, self.literal(-ROUNDER))
 
-    def words(self, x: Vector) -> Word:
-        """Undo `doubles`."""
-        shifted = self.emit(f"fadd %V {x}, {llvm.literal(ROUNDER)}")
-        return self.word(f"bitcast %V {shifted} to {WORDS}", WORDS) - _ROUNDER_BITS
+    def to_words(self, x: Register) -> Register:
+        shifted = self.add(x, self.literal(ROUNDER))
+        return self.emit(f"bitcast {shifted} to {self.words}", self.words) - _ROUNDER_BITS
 
-    def lanes(self, x: Word) -> list[Word]:
-        return [self.word(f"extractelement {WORDS} {x}, i64 {i}") for i in range(LANES)]
+    def add(self, x: Register, y: Register) -> Register:
+        return self.emit(f"fadd {x}, {y.name}", self.doubles)
 
-    def shuffle(self, x: Vector, y: Vector, lanes: Sequence[int]) -> Vector:
-        """Pick lanes of x and y, numbered through both."""
+    def negative(self, x: Register) -> Register:
+        return self.emit(f"fneg {x}", self.doubles)
+
+    def fma(self, a: Register, b: Register, c: Register, fused: bool) -> Register:
+        name = "fma" if fused else "fmuladd"  # without the instruction, `fma` would call libm
+        function = f"{self.doubles} @llvm.{name}.v{self.width}f64"
+        return self.emit(f"call {function}({a}, {b}, {c})", self.doubles)
+
+    def shuffle(self, x: Register, y: Register, lanes: Sequence[int]) -> Register:
+        """Pick any number of the lanes of x and y, numbered through both."""
         mask = ", ".join(f"i32 {lane}" for lane in lanes)
-        return self.emit(f"shufflevector %V {x}, %V {y}, <{LANES} x i32> <{mask}>")
+        kind = f"<{len(lanes)} x {x.kind.split()[-1]}"
+        return self.emit(f"shufflevector {x}, {y}, <{len(lanes)} x i32> <{mask}>", kind)
 
-    def transposed(self, rows: Sequence[Vector]) -> list[Vector]:
-        a, b, c, d = rows
-        mixed = [(self.shuffle(a, b, lanes), self.shuffle(c, d, lanes)) for lanes in _PAIRS]
-        return [self.shuffle(x, y, lanes) for lanes in _HALVES for x, y in mixed]
+    def operate(self, program: Program, operation: Fma, known: dict[int, Register]) -> Register:
+        """Write one traced operation, given the registers so far. An address is loaded first."""
+        for i in operation[:3]:
+            if i in program.values:
+                known[i] = self.literal(program.values[i])
+            elif known[i].kind == WORD:
+                known[i] = self.load(known[i], self.doubles)
+        a, b, c = (known[i] for i in operation[:3])
+        if program.values.get(operation.c) == 0:
+            return self.emit(f"fmul {a}, {b.name}", self.doubles)
+        c = c if operation.sign > 0 else self.negative(c)
+        if (factor := program.values.get(operation.b)) in (1, -1):
+            return self.add(c, a if factor == 1 else self.negative(a))
+        return self.fma(a, b, c, program.fused)
 
-    def apply(
-        self, program: Program, outputs: Sequence[int], copies: Sequence[Inputs]
-    ) -> list[list[Vector]]:
-        """Run a program on several sets of inputs, interleaved to hide its latency."""
-        names, waiting = [next(self._names) for _ in copies], set(range(program.inputs))
-        assert all(len(inputs) == program.inputs for inputs in copies)
-        for operation, out in program.operations.items():
-            for i in sorted(waiting.intersection(operation[:3])):
-                waiting.remove(i)
-                for name, inputs in zip(names, copies, strict=True):
-                    vector = self.load(x) if isinstance(x := inputs[i], Word) else x
-                    self._lines.append(f"%{name}{i} = bitcast %V {vector} to %V")
-            self._lines.append(llvm.instructions(program, [(operation, out)], names))
-        return [[f"%{name}{register}" for register in outputs] for name in names]
-
-    def skip(self, start: Word, step: int, condition: Callable[[Word], Word]) -> Word:
-        """Write `i = start; while condition(i): i += step`, and return i."""
-        name = next(self._names)
-        i = Word(self, f"%{name}")
-        self._lines += [
-            f"br label %{name}enter\n{name}enter:\nbr label %{name}test\n{name}test:",
-            f"{i} = phi i64 [{start}, %{name}enter], [{i}next, %{name}test]",
-            f"{i}next = add i64 {i}, {step}",
+    def apply(self, program: Program, copies: Iterable[Registers]) -> list[list[Register]]:
+        """Return a program's outputs for several sets of inputs, interleaved to hide latency."""
+        states = [dict(zip(range(program.inputs), inputs, strict=True)) for inputs in copies]
+        for (operation, out), known in itertools.product(program.operations.items(), states):
+            known[out] = self.operate(program, operation, known)
+        return [
+            [known.get(i) or self.literal(program.values[i]) for i in program.outputs]
+            for known in states
         ]
-        more = self.emit(f"icmp ne i64 {condition(i)}, 0")
-        self._lines.append(f"br i1 {more}, label %{name}test, label %{name}done\n{name}done:")
-        return i
 
-    def loop(self, count: Word, body: Callable[[Word], object]) -> None:
-        """Write `for i in range(count): body(i)`."""
-        self.fold(count, lambda i, _: (body(i), [])[1], [])
-
-    def fold(
+    def repeat(
         self,
-        count: Word,
-        body: Callable[[Word, list[Any]], Sequence[Word | Vector]],
-        state: Sequence[Word | Vector],
-    ) -> list[Any]:
-        """Write `for i in range(count): state = body(i, state)`, and return the last state."""
-        name, outer, self._lines = next(self._names), self._lines, []
-        now: list[Any] = [f"%{next(self._names)}" for _ in state]
-        now = [
-            Word(self, y, x.kind) if isinstance(x, Word) else y
-            for x, y in zip(state, now, strict=True)
-        ]
-        following = body(Word(self, f"%{name}"), now)
-        carried = [
-            (str(x), str(first), str(y), x.kind if isinstance(x, Word) else "%V")
+        condition: Callable[[Registers], Register],
+        body: Callable[[Registers], Registers],
+        state: Registers,
+    ) -> Registers:
+        """Write `while condition(state): state = body(state)`, and return the last state."""
+        enter, test, inside, again, done = itertools.islice(self._names, 5)
+        now = [self._new(x.kind) for x in state]
+        self._lines += [f"br label %{enter}", f"{enter}:", f"br label %{test}", f"{test}:"]
+        top = len(self._lines)
+        more = self.emit(f"icmp ne {condition(now)}, 0", "i1")
+        self._lines += [f"br {more}, label %{inside}, label %{done}", f"{inside}:"]
+        following = body(now)
+        self._lines += [f"br label %{again}", f"{again}:", f"br label %{test}", f"{done}:"]
+        self._lines[top:top] = [
+            f"{x.name} = phi {x.kind} [{first.name}, %{enter}], [{y.name}, %{again}]"
             for x, first, y in zip(now, state, following, strict=True)
         ]
-        self._lines = [*outer, llvm.loop(name, str(count), "\n".join(self._lines), carried)]
         return now
+
+    def fold(
+        self, count: Register, body: Callable[[Register, Registers], Registers], state: Registers
+    ) -> Registers:
+        """Write `for i in range(count): state = body(i, state)`, and return the last state."""
+
+        def counted(now: Registers) -> Registers:
+            return [*body(now[-1], now[:-1]), now[-1] + 1]
+
+        start = [*state, self.constant(0)]
+        return self.repeat(lambda now: now[-1].test("slt", count), counted, start)[:-1]
+
+    def loop(self, count: Register, body: Callable[[Register], object]) -> None:
+        """Write `for i in range(count): body(i)`."""
+
+        def stateless(i: Register, state: Registers) -> Registers:
+            body(i)
+            return state
+
+        self.fold(count, stateless, [])

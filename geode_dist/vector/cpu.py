@@ -28,3 +28,8 @@ def has_fma() -> bool:
 def lanes() -> int:
     """Return the lanes that hide the latency of a product, and spill few registers."""
     return 4 if _lacks("avx") else 8 if _lacks("avx512f") else 16
+
+
+def width() -> int:
+    """Return the doubles in a vector of the transforms. LLVM splits one that is too long."""
+    return 8 if "+avx512f" in host()[1].split(",") else 4

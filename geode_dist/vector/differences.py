@@ -7,12 +7,11 @@ fit in a word. They are taken at once, in registers, and only then is a carry pa
 
 import math
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
 from geode_dist.vector import llvm, matrices, scratch
-from geode_dist.vector.code import WORDS, Code, Word
+from geode_dist.vector.code import Code, Register, Registers
 from geode_dist.vector.matrices import Matrix
 from geode_dist.vector.sizes import LANES, POINT_BYTES
 
@@ -44,7 +43,7 @@ def values(differences: Matrix, count: int, into: str) -> Matrix:
     shape = rounds * _STEPS, groups * LANES, limbs * _LIMB_BYTES + 1
     result = scratch.take(into, math.prod(shape)).reshape(shape)
     state = scratch.take("differences", (limbs + 1) * size * POINT_BYTES).view(np.uint64)
-    run = _stepping().bound(state, size, limbs, rounds, *result.strides[:2])
+    run = partial(_stepping().call, state.ctypes.data, size, limbs, rounds, *result.strides[:2])
     for group in range(groups):
         state[size * LANES :] = words[group].flat
         run(result[0, group * LANES].ctypes.data)
@@ -58,32 +57,33 @@ def _stepping() -> llvm.Function:
     The state has room for `size` carries. Then come as many differences for each limb, the highest
     difference and the lowest limb first.
     """
-    code = Code()
+    code = Code(LANES)
     state, size, limbs, rounds, down, across, target = code.arguments(7)
-    zeros = [code.constant(0, WORDS)] * _STEPS
+    zeros = [code.constant(0, code.words)] * _STEPS
 
-    def difference(column: Word, j: Word, above: list[Word]) -> list[Word]:
+    def difference(column: Register, j: Register, above: Registers) -> Registers:
         """Take the steps, given the next higher difference before each of them."""
         carry, address = state + j * POINT_BYTES, column + j * POINT_BYTES
-        history = [code.read(address, WORDS)]
+        history = [code.load(address, code.words)]
         for x in above:
             history.append(history[-1] + x)
         last = history.pop()
-        code.write(address, (last & 2**_LIMB_BITS - 1) + code.read(carry, WORDS))
-        code.write(carry, last.above(_LIMB_BITS))
+        code.store(address, (last & 2**_LIMB_BITS - 1) + code.load(carry, code.words))
+        code.store(carry, last.above(_LIMB_BITS))
         return history
 
-    def limb(first: Word, i: Word, carries: list[Word]) -> list[Any]:
+    def limb(first: Register, i: Register, carries: Registers) -> Registers:
         column = state + (i + 1) * size * POINT_BYTES
         lowest = code.fold(size, partial(difference, column), zeros)
         sums = [x + carry for x, carry in zip(lowest, carries, strict=True)]
         for step, x in enumerate(sums):
-            for lane, word in enumerate(code.lanes(x)):
-                code.write(first + down * step + across * lane + i * _LIMB_BYTES, word)
+            for lane in range(LANES):
+                word = code.emit(f"extractelement {x}, i64 {lane}")
+                code.store(first + down * step + across * lane + i * _LIMB_BYTES, word)
         return [x.above(_LIMB_BITS) for x in sums]
 
-    def one_round(i: Word) -> None:
-        code.loop(size, lambda j: code.write(state + j * POINT_BYTES, zeros[0]))
+    def one_round(i: Register) -> None:
+        code.loop(size, lambda j: code.store(state + j * POINT_BYTES, zeros[0]))
         code.fold(limbs, partial(limb, target + i * down * _STEPS), zeros)
 
     code.loop(rounds, one_round)

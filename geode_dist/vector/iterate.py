@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geode_dist.vector import cpu, llvm
-from geode_dist.vector.trace import MINUS_P, ONE_OVER_P, Fma, Program, Value
+from geode_dist.vector.code import Code, Register, Registers
+from geode_dist.vector.trace import MINUS_P, ONE_OVER_P, Program, Value
 
 Integers = NDArray[np.int64]
 
@@ -22,7 +23,6 @@ _ALWAYS_INLINE, _EVER_INLINE = 600, 20_000
 _STEPS_WORTH_COMPILING = 60_000
 
 _GROUP_BYTES = 2**24
-_ARGUMENTS = {"memory": "ptr", "counts": "ptr", "blocks": "i64", "table": "ptr"}
 
 
 def aligned(*shape: int) -> NDArray[np.float64]:
@@ -66,62 +66,62 @@ class Iteration:
 
         self._slots, self._table = program.inputs, np.zeros((0, 5), np.int64)
         self._constants: dict[int, float] = {}
-        self._steps_run = 0
+        self._steps_run, self._lanes = 0, cpu.lanes()
         if len(program.operations) > _ALWAYS_INLINE:
-            self._interpreted = self._compile(self._tabulate(), WIDTH)
+            self._tabulate()
+            self._interpreted = self._compile(self._interpret, WIDTH)
 
     @cached_property
     def _inlined(self) -> llvm.Function:
-        return self._compile(self._inline(), cpu.lanes())
+        return self._compile(self._inline, self._lanes)
 
-    def _function(self, steps: int) -> llvm.Function:
-        """Return the code for so many more steps of WIDTH lanes."""
+    def _function(self, steps: int) -> tuple[llvm.Function, int]:
+        """Return the code for so many more steps of WIDTH lanes, and the lanes that it takes."""
         self._steps_run += steps
-        length, worn = len(self._program.operations), self._steps_run > _STEPS_WORTH_COMPILING
-        return (
-            self._inlined
-            if length <= (_EVER_INLINE if worn else _ALWAYS_INLINE)
-            else self._interpreted
-        )
+        longest = _EVER_INLINE if self._steps_run > _STEPS_WORTH_COMPILING else _ALWAYS_INLINE
+        if len(self._program.operations) <= longest:
+            return self._inlined, self._lanes
+        return self._interpreted, WIDTH
 
-    def _compile(self, body: str, width: int) -> llvm.Function:
-        block = f"""
-            %offset = mul i64 %block, {self._slots}
-            %base = getelementptr %V, ptr %memory, i64 %offset
-            {llvm.load("count", "i64", "%counts", "%block")}
-            {body}
-        """
-        return llvm.Function(_ARGUMENTS, llvm.loop("block", "%blocks", block) + "ret void", width)
+    def _compile(self, steps: Callable[..., None], width: int) -> llvm.Function:
+        """Compile (memory, counts, blocks, table). Each block has slots, and a count of steps."""
+        code = Code(width)
+        memory, counts, blocks, table = code.arguments(4)
 
-    def _inline(self) -> str:
-        """Return the steps as straight-line code, with the state in the CPU's registers."""
-        program, varying = self._program, set(self._next)
-        once: list[tuple[Fma, int]] = []
-        always: list[tuple[Fma, int]] = []
+        def block(i: Register) -> None:
+            steps(code, memory + i * (self._slots * 8 * width), code.load(counts + i * 8), table)
+
+        code.loop(blocks, block)
+        return code.compile()
+
+    def _inline(self, code: Code, slots: Register, count: Register, _: Register) -> None:
+        """Write the steps as straight-line code, with the state in the CPU's registers."""
+        program, varying, always = self._program, set(self._next), {}
+        places = [slots + i * 8 * code.width for i in range(program.inputs)]
+        known = {i: code.load(place, code.doubles) for i, place in enumerate(places)}
         for operation, out in program.operations.items():
             if varying.isdisjoint(operation[:3]):
-                once.append((operation, out))
+                known[out] = code.operate(program, operation, known)
             else:
                 varying.add(out)
-                always.append((operation, out))
-        loads = (
-            llvm.load(f"first{i}" if i in self._next else f"r{i}", "%V", "%base", i)
-            for i in range(program.inputs)
-        )
-        carried = [(f"%r{i}", f"%first{i}", f"%r{out}") for i, out in self._next.items()]
-        steps = llvm.loop("step", "%count", llvm.instructions(program, always), carried)
-        stores = (f"store %V %r{i}, ptr %first{i}.at, align 8" for i in self._next)
-        return "\n".join([*loads, llvm.instructions(program, once), steps, *stores])
+                always[operation] = out
 
-    def _tabulate(self) -> str:
-        """Put the operations in a table, and return its interpreter. Dead slots are used again."""
+        def step(_: Register, state: Registers) -> Registers:
+            known.update(zip(self._next, state, strict=True))
+            for operation, out in always.items():
+                known[out] = code.operate(program, operation, known)
+            return [known[out] for out in self._next.values()]
+
+        last = code.fold(count, step, [known[i] for i in self._next])
+        for i, x in zip(self._next, last, strict=True):
+            code.store(places[i], x)
+
+    def _tabulate(self) -> None:
+        """Put the operations in a table. Dead slots are used again."""
         program = self._program
         one, zero = program.constant(1), program.constant(0)
-        slot = {
-            register: i
-            for i, register in enumerate([*range(program.inputs), *program.constants.values()])
-        }
-        self._constants = {slot[register]: value for value, register in program.constants.items()}
+        slot = {register: i for i, register in enumerate([*range(program.inputs), *program.values])}
+        self._constants = {slot[register]: value for register, value in program.values.items()}
         self._slots = len(slot)
         kept = {*slot, *self._next.values()}
         last_use = {x: out for operation, out in program.operations.items() for x in operation[:3]}
@@ -138,18 +138,15 @@ class Iteration:
         rows += [(i, slot[out], slot[one], slot[zero], 1) for i, out in self._next.items()]
         self._table = np.array(rows, np.int64)
 
-        fields = ("out", "a", "b", "c", "sign")
-        operation = f"""
-            %row = getelementptr [5 x i64], ptr %table, i64 %operation
-            {"".join(llvm.load(f"{name}.field", "i64", "%row", i) for i, name in enumerate(fields))}
-            {"".join(llvm.load(name, "%V", "%base", f"%{name}.field") for name in fields[:4])}
-            %subtract = icmp slt i64 %sign.field, 0
-            %minus = fneg %V %c
-            %addend = select i1 %subtract, %V %minus, %V %c
-            %result = call %V @FMA(%V %a, %V %b, %V %addend)
-            store %V %result, ptr %out.at, align 8
-        """
-        return llvm.loop("step", "%count", llvm.loop("operation", str(len(rows)), operation))
+    def _interpret(self, code: Code, slots: Register, count: Register, table: Register) -> None:
+        def operation(i: Register) -> None:
+            *numbers, sign = code.record(table + i * (8 * 5), 5)
+            out, *places = (slots + number * (8 * WIDTH) for number in numbers)
+            a, b, c = (code.load(place, code.doubles) for place in places)
+            addend = sign.test("slt", 0).choose(code.negative(c), c)
+            code.store(out, code.fma(a, b, addend, self._program.fused))
+
+        code.loop(count, lambda _: code.loop(code.constant(len(self._table)), operation))
 
     def __call__(
         self, primes: Integers, steps: Integers, inputs: Sequence[Integers | int]
@@ -159,8 +156,8 @@ class Iteration:
         assert all(np.abs(x).max() <= bound for x, bound in zip(inputs, self._bounds, strict=True))
         # Lanes of similar length share a block. The last lane is repeated to fill the last block.
         order = np.argsort(steps, kind="stable")
-        function = self._function(int(steps[order[::-WIDTH]].sum()))
-        result, run, width = np.empty_like(primes), function.call, function.width
+        function, width = self._function(int(steps[order[::-WIDTH]].sum()))
+        result, run = np.empty_like(primes), function.call
         blocks = np.pad(order, (0, -len(order) % width), mode="edge").reshape(-1, width)
         group = max(1, _GROUP_BYTES // (8 * width * self._slots))
         for first in range(0, len(blocks), group):

@@ -1,6 +1,7 @@
 """Working memory that a thread keeps between products. Fresh pages cost as much as a transform."""
 
 import threading
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,14 +21,18 @@ class _Kept(threading.local):
 _kept = _Kept()
 
 
-def take(name: str, size: int) -> NDArray[np.uint8]:
-    """Return so many bytes, with anything in them. They last until the name is taken again."""
+def take(
+    name: str, size: int, fill: Callable[[NDArray[np.uint8]], None] | None = None
+) -> NDArray[np.uint8]:
+    """Return so many bytes. They hold what was left under this name, or zeros that `fill` gets."""
     if _kept.timer:
         _kept.timer.cancel()
     buffer = _kept.buffers.pop(name, None)
     if buffer is None or len(buffer) < size:
         del buffer  # first, so that the two do not add up
         buffer = aligned(-(-size // 8)).view(np.uint8)
+        if fill:
+            fill(buffer)
     _kept.buffers[name] = buffer
     return buffer[:size]
 

@@ -5,14 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from geode_dist.vector import llvm
-from geode_dist.vector.trace import MINUS_P, ONE_OVER_P, Program, Value
+from geode_dist.vector.code import Code, Register
+from geode_dist.vector.trace import Program, Value
 
 WIDTH = 16
-_ARGUMENTS = {
-    "x": "ptr", "rows": "i64", "stride": "i64", "y": "ptr", "s": "ptr", "lo": "i64", "hi": "i64",
-    "prime": "ptr",
-}  # fmt: skip
 
 
 class Sweep:
@@ -25,40 +21,24 @@ class Sweep:
     def __init__(self, f: Callable[[Value, Value, Value], Value | int], bits: int) -> None:
         program = Program(bits)
         x, y, s = program.input(), program.input(), program.input()
-        result = program.lift(f(x, y, s)).reduced().unscaled(signed=False)
+        program.output(program.lift(f(x, y, s)).reduced())
+        code = Code(WIDTH)
+        matrix, rows, stride, others, scalars, lo, hi, prime = code.arguments(8)
+        moduli, first = [code.repeated(prime + at, 1) for at in (0, 8)], lo // WIDTH
 
-        def broadcast(register: int, base: str, offset: int | str) -> str:
-            return f"""
-                {llvm.load(f"scalar{register}", "double", base, offset)}
-                %one{register} = insertelement %V poison, double %scalar{register}, i64 0
-                %r{register} = shufflevector %V %one{register}, %V poison,
-                    <{WIDTH} x i32> zeroinitializer
-            """
+        def row(i: Register) -> None:
+            scalar = code.repeated(scalars + i * 8, 1)
 
-        entry = f"""
-            %column = add i64 %first, %block
-            {llvm.load(f"r{x.register}", "%V", "%row", "%column")}
-            {llvm.load(f"r{y.register}", "%V", "%y", "%column")}
-            {llvm.instructions(program, program.operations.items())}
-            store %V %r{result.register}, ptr %r{x.register}.at, align 8
-        """
-        row = f"""
-            %offset = mul i64 %i, %stride
-            %row = getelementptr i8, ptr %x, i64 %offset
-            {broadcast(s.register, "%s", "%i")}
-            {llvm.loop("block", "%blocks", entry)}
-        """
-        body = f"""
-            {broadcast(MINUS_P, "%prime", 0)}
-            {broadcast(ONE_OVER_P, "%prime", 1)}
-            %first = udiv i64 %lo, {WIDTH}
-            %rounded = add i64 %hi, {WIDTH - 1}
-            %last = udiv i64 %rounded, {WIDTH}
-            %blocks = sub i64 %last, %first
-            {llvm.loop("i", "%rows", row)}
-            ret void
-        """
-        self._function = llvm.Function(_ARGUMENTS, body, WIDTH)
+            def block(j: Register) -> None:
+                place, other = (
+                    x + (first + j) * (8 * WIDTH) for x in (matrix + i * stride, others)
+                )
+                code.store(place, code.apply(program, [[*moduli, place, other, scalar]])[0][0])
+
+            code.loop((hi + (WIDTH - 1)) // WIDTH - first, block)
+
+        code.loop(rows, row)
+        self._function = code.compile()
         self.call = self._function.call
         """call(x, rows, stride in bytes, y, s, lo, hi, prime), where prime is from `constants`.
 

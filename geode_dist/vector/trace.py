@@ -50,8 +50,10 @@ class Program:
         self.bits, self.fused = bits, cpu.has_fma()
         self.residue_bound: int = 2**bits
         self.inputs = 2
-        self.constants: dict[float, int] = {}
-        """The register of each constant."""
+        self.outputs: list[int] = []
+        self.values: dict[int, float] = {}
+        """The value of each register that is a constant."""
+        self._constants: dict[float, int] = {}
         self.operations: dict[Fma, int] = {}
         """The register of each operation, in the order of execution."""
         self.products: set[int] = set()
@@ -64,11 +66,12 @@ class Program:
         return Value(self, self.inputs - 1, bound or self.residue_bound)
 
     def output(self, value: "Value | int", bound: int | None = None) -> int:
-        """Return a register with the value, small enough to be an input with that bound."""
+        """Declare the next output, small enough to be an input with that bound."""
         x, bound = self.lift(value), bound or self.residue_bound
         x = x.reduced() if x.bound > bound else x
         assert x.bound <= bound
-        return x.unscaled(signed=False).register
+        self.outputs.append(x.unscaled(signed=False).register)
+        return self.outputs[-1]
 
     def lift(self, value: "Value | int") -> "Value":
         if isinstance(value, Value):
@@ -77,7 +80,9 @@ class Program:
         return Value(self, self.constant(value), abs(value))
 
     def constant(self, value: float) -> int:
-        return self.constants.setdefault(value, self._next)
+        register = self._constants.setdefault(value, self._next)
+        self.values[register] = value
+        return register
 
     def fma(self, a: int, b: int, c: int | None = None, sign: int = 1) -> int:
         operation = Fma(a, b, self.constant(0) if c is None else c, sign)
@@ -109,19 +114,26 @@ class Program:
     def wide(self, pairs: "Sequence[tuple[Value, Value]]", shift: int) -> "tuple[Value, Value]":
         """Return high and low with Σ x·y = high·2^shift + low, as integers and not modulo p.
 
-        A running sum that starts at 2^shift·ROUNDER keeps the high part of each product. What
-        it has dropped is the product less the sum's change.
+        A running total that starts at 2^shift·ROUNDER keeps the high part of each product.
         """
-        high_bound = (sum(x.bound * y.bound for x, y in pairs) >> shift) + 2 * len(pairs)
-        low_bound = sum((1 << shift - 1) + (x.bound * y.bound >> 53) + 1 for x, y in pairs)
-        assert shift >= _HALF_BITS and high_bound < 2**51 and low_bound <= EXACT // 2
         total, low = self.constant(ROUNDER << shift), None
         for x, y in pairs:
-            a, b = x.unscaled(signed=False).register, y.unscaled(signed=False).register
-            before, total = total, self.fma(a, b, total)
-            dropped = self._cancelling(self.add(before, total, -1), (a, b))
+            total, dropped = self.wide_term(total, x, y)
             low = dropped if low is None else self.add(low, dropped)
         assert low is not None
+        return self.wide_sum(total, low, [x.bound * y.bound for x, y in pairs], shift)
+
+    def wide_term(self, total: int, x: "Value", y: "Value") -> tuple[int, int]:
+        """Return the running total with x·y added, and what its rounding has dropped."""
+        a, b = x.unscaled(signed=False).register, y.unscaled(signed=False).register
+        after = self.fma(a, b, total)
+        return after, self._cancelling(self.add(total, after, -1), (a, b))
+
+    def wide_sum(self, total: int, low: int, terms: list[int], shift: int) -> "tuple[Value, Value]":
+        """Finish `wide`, and prove it exact for products with the bounds in `terms`."""
+        high_bound = (sum(terms) >> shift) + 2 * len(terms)
+        low_bound = sum((1 << shift - 1) + (bound >> 53) + 1 for bound in terms)
+        assert shift >= _HALF_BITS and high_bound < 2**51 and low_bound <= EXACT // 2
         high = self.fma(total, self.constant(2.0**-shift), self.constant(ROUNDER), -1)
         return Value(self, high, high_bound), Value(self, low, low_bound)
 
@@ -147,7 +159,7 @@ class Program:
 
     @property
     def _next(self) -> int:
-        return self.inputs + len(self.constants) + len(self.operations)
+        return self.inputs + len(self.values) + len(self.operations)
 
 
 class Value:

@@ -1,30 +1,29 @@
 """Number-theoretic transforms modulo four primes at once, one in each lane.
 
-A *point* is a vector of four residues. Block i of a level holds a polynomial modulo x^(2h) − w_i²,
-and a butterfly (x, y) → (x + w_i·y, x − w_i·y) splits it into blocks 2i and 2i + 1 of the next.
-The roots w_i are in bit-reversed order, so one table serves every length and is read in order.
+A *point* is four residues, and a vector holds one point or two. Block i of a level is a polynomial
+modulo x^(2h) − w_i², and a butterfly (x, y) → (x + w_i·y, x − w_i·y) splits it into blocks 2i and
+2i + 1 of the next. The roots w_i are in bit-reversed order, so one table serves every length and is
+read in order. The way back is (x, y) → (x + y, (x − y)/w_i), which doubles the coefficients.
 
-The way back is the transposed network, (x, y) → (x + y, w_i·(x − y)), on the same table. It leaves
-n times coefficient j at place −j modulo n. The tracer proves each pass exact, and that its outputs
-are within the bound that the next pass assumes.
+A length n + h, for powers of two n > h, is the block modulo x^n − 1 and the block of h points that
+follows it. The tracer proves each pass exact, and its outputs fit for the next.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from geode_dist.vector import llvm
-from geode_dist.vector.code import Code, Inputs, Vector, Word
-from geode_dist.vector.iterate import Integers, aligned
-from geode_dist.vector.sizes import POINT_BYTES, SHORTEST
+from geode_dist.vector import llvm, scratch
+from geode_dist.vector.code import Code, Register, Registers
+from geode_dist.vector.iterate import Integers
+from geode_dist.vector.sizes import LANES, LONGEST, POINT_BYTES
 from geode_dist.vector.trace import Program, Value
 
 BITS = 49
 """One bit below the tracer's limit, which saves most reductions."""
-LONGEST = 2**24
-PRIMES = tuple(2**BITS - k * LONGEST + 1 for k in (5, 26, 40, 47))
+PRIMES = tuple(2**BITS - k * LONGEST + 1 for k in (4, 32, 35, 41))
 """The largest below 2^BITS that are 1 modulo LONGEST."""
 
 REDUCED = 2 ** (BITS - 1) + 4
@@ -35,55 +34,113 @@ FORWARD, BACKWARD = 9 * 2 ** (BITS - 2), 13 * 2 ** (BITS - 4)
 _CACHED_POINTS = 512
 """A block this short stays in the first-level cache for all its passes."""
 
-_KINDS = (1, False), (2, False), (2, True)
+_BUTTERFLIES = (1, False), (2, False), (2, True)
 """A pass takes one level or two, and may be the one next to the single points."""
+_ADDITION = len(_BUTTERFLIES)
+"""Or it adds a multiple of some points to others."""
+_FIELDS = 4 + LANES
+"""A pass is (kind, first block, blocks, block size), or (kind, target, source, points, factor)."""
 
 
-def lanes(values: list[int]) -> NDArray[np.float64]:
-    """Return a point with these residues, between −p/2 and p/2."""
-    return np.array([(x + p // 2) % p - p // 2 for x, p in zip(values, PRIMES, strict=True)], float)
+def point(values: Sequence[int]) -> list[int]:
+    """Return these residues, between −p/2 and p/2."""
+    return [(x + p // 2) % p - p // 2 for x, p in zip(values, PRIMES, strict=True)]
 
 
-@cache
-def roots(points: int) -> NDArray[np.float64]:
-    """Return the w_i for transforms of this length: w_(h + i) = w_i·ω, with ω of order 4h."""
-    table = aligned(points // 2, len(PRIMES))
-    if points == 2:
-        table[0] = 1
-        return table
-    lower, p = roots(points // 2), np.array(PRIMES)
-    nonresidues = (next(g for g in range(2, q) if pow(g, q // 2, q) != 1) for q in PRIMES)
-    omega = lanes([pow(g, q // points, q) for g, q in zip(nonresidues, PRIMES, strict=True)])
-    quotients = (lower * omega / p).astype(np.int64)  # off by at most 2, so the wrapping cancels
-    products = lower.astype(np.int64) * omega.astype(np.int64) - quotients * p
-    table[: points // 4], table[points // 4 :] = lower, (products + p // 2) % p - p // 2
-    return table
+def moduli(code: Code) -> list[Register]:
+    """Return the first two inputs of a traced program."""
+    return [code.literal(*(-p for p in PRIMES)), code.literal(*(1 / p for p in PRIMES))]
 
 
 @cache
-def schedule(points: int, blocks: int) -> Integers:
-    """Return the passes from so many blocks on, depth first: kind, first block, blocks, points."""
+def _unity(order: int, exponent: int) -> list[int]:
+    """Return a power of the root of unity of this order."""
+    nonresidues = [next(g for g in range(2, p) if pow(g, p // 2, p) != 1) for p in PRIMES]
+    return [pow(g, p // order * exponent, p) for g, p in zip(nonresidues, PRIMES, strict=True)]
 
-    def passes(first: int, count: int, size: int) -> Iterator[tuple[int, int, int, int]]:
+
+def _addition(target: int, source: int, count: int, factor: Sequence[int] | int) -> list[int]:
+    factors = point([factor] * LANES if isinstance(factor, int) else factor)
+    return [_ADDITION, target, source, count, *np.array(factors, float).view(np.int64).tolist()]
+
+
+def roots(points: int, width: int, forward: bool) -> NDArray[np.uint8]:
+    """Return the w_i or their inverses: w_(h + i) = w_i·ω for i < h, with ω of order 4h."""
+    count, sign = points // 2, 1 if forward else -1
+
+    def fill(table: NDArray[np.uint8]) -> None:
+        table.view(float)[: 2 * LANES] = [*_unity(1, 0), *point(_unity(4, sign))]
+        halves = (2**k for k in range(1, (count - 1).bit_length()))
+        passes = np.array([_addition(h, 0, min(h, count - h), _unity(4 * h, sign)) for h in halves])
+        compiled(width, True).call(table.ctypes.data, 0, passes.ctypes.data, len(passes))
+
+    return scratch.take(f"roots {sign}", count * POINT_BYTES, fill)
+
+
+def _descent(first: int, count: int, size: int) -> Iterator[Integers]:
+    """Yield the passes that take so many blocks of `size` points to single points, depth first."""
+    if size > _CACHED_POINTS and count > 1:
+        passes = np.concatenate(list(_descent(0, 1, size)))
+        for block in range(first, first + count):
+            moved = passes.copy()
+            moved[:, 1] += block * size // passes[:, 3]
+            yield moved
+    elif size > 1:
         levels = 2 if size.bit_length() % 2 else 1
-        if size > _CACHED_POINTS and count > 1:
-            for block in range(first, first + count):
-                yield from passes(block, 1, size)
-        elif size > 1:
-            yield _KINDS.index((levels, size == 4)), first, count, size
-            yield from passes(first << levels, count << levels, size >> levels)
-
-    assert SHORTEST <= points <= LONGEST and points.bit_count() == 1
-    return np.array(list(passes(0, blocks, points // blocks)), np.int64)
+        kind = _BUTTERFLIES.index((levels, size == 4))
+        yield np.array([[kind, first, count, size] + [0] * LANES], np.int64)
+        yield from _descent(first << levels, count << levels, size >> levels)
 
 
-def plan(points: int, blocks: int = 1) -> tuple[NDArray[np.float64], Integers, int]:
-    """Return the arguments of a compiled `transform`."""
-    passes = schedule(points, blocks)
-    return roots(points), passes, len(passes)
+def joined(*tables: ArrayLike) -> Integers:
+    """Return one table with the rows of all, laid out for compiled code."""
+    return np.ascontiguousarray(np.concatenate(tables))
 
 
-def butterflies(levels: int, last: bool, forward: bool) -> tuple[Program, list[int]]:
+def _parts(points: int) -> tuple[int, int]:
+    """Return n and h."""
+    n = 1 << points.bit_length() - 1
+    return n, points - n
+
+
+def forward_plan(points: int, coefficients: int) -> tuple[int, Integers]:
+    """Return the points to fill with these coefficients and zeros, and the passes that follow.
+
+    If that is half of them, the caller fills the other half with a copy: it is the first level.
+    """
+    n, h = _parts(points)
+    filled = coefficients + -coefficients % (h or n // 2)
+    return points if h else filled, _forward_passes(points, filled)
+
+
+@lru_cache(maxsize=64)
+def _forward_passes(points: int, filled: int) -> Integers:
+    n, h = _parts(points)
+    if not h:
+        return joined(*_descent(0, n // filled, filled))
+    # With f = low + x^n·high, the first block is low + high. In the second one, x^n = −1.
+    additions = [_addition(0, n, h, 1), _addition(n, n, h, -3)] if filled > n else []
+    for q in range(min(filled, n) // h):
+        additions.append(_addition(n, q * h, h, _unity(2 * n // h, q)))
+    return joined(additions, *_descent(n // h, 1, h), *_descent(0, 1, n))
+
+
+@lru_cache(maxsize=64)
+def backward_passes(points: int) -> Integers:
+    """Return the passes that lead to n times the coefficients."""
+    n, h = _parts(points)
+    passes = np.concatenate([*_descent(0, 1, n), *(_descent(n // h, 1, h) if h else [])])[::-1]
+    if not h:
+        return passes.copy()
+    # The blocks hold n·r and h·s. Then f = r + (x^n − 1)·g, with g = (r − s)/2 in the second.
+    additions = [_addition(n, n, h, -n // h // 2 - 1)]
+    for q in range(n // h):
+        halves = [x * (p + 1) // 2 for x, p in zip(_unity(2 * n // h, q), PRIMES, strict=True)]
+        additions.append(_addition(n, q * h, h, halves))
+    return joined(passes, additions, [_addition(0, n, h, -1)])
+
+
+def butterflies(levels: int, last: bool, forward: bool) -> Program:
     """Trace one pass. Its inputs are the points, and then the roots level by level."""
     program, size = Program(BITS), 1 << levels
     bound = FORWARD if forward else BACKWARD
@@ -100,40 +157,85 @@ def butterflies(levels: int, last: bool, forward: bool) -> tuple[Program, list[i
                 x[i], x[i + half] = a + b, a - b
             else:
                 x[i], x[i + half] = a + b, program.lift((a - b) * root)
-    return program, [program.output(y, REDUCED if forward and last else bound) for y in x]
+    for y in x:
+        program.output(y, REDUCED if forward and last else bound)
+    return program
 
 
-def moduli() -> list[Vector]:
-    """Return the first two inputs of a traced program."""
-    return [llvm.literal(*(-p for p in PRIMES)), llvm.literal(*(1 / p for p in PRIMES))]
+def _transposed(code: Code, vectors: Registers, rows: int) -> Registers:
+    """Transpose the points of these vectors, read as a matrix with so many rows."""
+    if code.width == LANES or len(vectors) == 1:
+        return vectors
+    order = np.arange(2 * len(vectors)).reshape(rows, -1).T.reshape(-1, 2).tolist()
+    result = []
+    for i, j in order:
+        starts = i % 2 * LANES, code.width + j % 2 * LANES
+        lanes = [start + lane for start in starts for lane in range(LANES)]
+        result.append(code.shuffle(vectors[i // 2], vectors[j // 2], lanes))
+    return result
 
 
-def transform(code: Code, data: Word, planned: Sequence[Word], forward: bool) -> None:
-    """Write a transform of `data`. The function takes a `plan` as arguments."""
-    table, passes, count = planned
+@cache
+def compiled(width: int, forward: bool) -> llvm.Function:
+    """Compile (points, roots, passes, count). The transformed points' order depends on `width`."""
+    code, together, vector = Code(width), width // LANES, 8 * width
+    data, table, passes, count = code.arguments(4)
 
-    def one_block(levels: int, last: bool, first: Word, size: Word, i: Word) -> None:
-        block, quarter = first + i, code.constant(1) if last else size >> levels
+    def inner_block(levels: int, first: Register, size: Register, i: Register) -> None:
+        block, stride = first + i, (size >> levels) * POINT_BYTES
         numbers = ((block << level) + k for level in range(levels) for k in range(1 << level))
-        twiddles = [code.load(table + number * POINT_BYTES) for number in numbers]
-        start = data + block * (1 << levels) * quarter * POINT_BYTES
+        twiddles = [code.repeated(table + number * POINT_BYTES, LANES) for number in numbers]
+        start = data + block * size * POINT_BYTES
 
-        def one(j: Word) -> None:
-            places = [start + (quarter * k + j) * POINT_BYTES for k in range(1 << levels)]
-            inputs: Inputs = [*moduli(), *places, *twiddles]
-            (points,) = code.apply(*butterflies(levels, last, forward), [inputs])
-            for place, point in zip(places, points, strict=True):
-                code.store(place, point)
+        def one(j: Register) -> None:
+            places = [start + stride * k + j * vector for k in range(1 << levels)]
+            program = butterflies(levels, False, forward)
+            (points,) = code.apply(program, [[*moduli(code), *places, *twiddles]])
+            for place, x in zip(places, points, strict=True):
+                code.store(place, x)
 
-        if last:
-            one(code.constant(0))
-        else:
-            code.loop(quarter, one)
+        code.loop(stride // vector, one)
 
-    def one_pass(i: Word) -> None:
-        kind, first, blocks, size = code.record(passes, i if forward else count - i - 1, 4)
-        for number, (levels, last) in enumerate(_KINDS):
+    def last_blocks(levels: int, first: Register, i: Register) -> None:
+        """Take as many blocks as a vector has points, side by side."""
+
+        def places(start: Register, level: int) -> list[Register]:
+            start += (first + i * together << level) * POINT_BYTES
+            return [start + k * vector for k in range(1 << level)]
+
+        def side_by_side(start: Register, level: int) -> Registers:
+            vectors = [code.load(place, code.doubles) for place in places(start, level)]
+            return _transposed(code, vectors, together)
+
+        twiddles = [w for level in range(levels) for w in side_by_side(table, level)]
+        inputs = side_by_side(data, levels) if forward else places(data, levels)
+        program = butterflies(levels, True, forward)
+        (points,) = code.apply(program, [[*moduli(code), *inputs, *twiddles]])
+        outputs = points if forward else _transposed(code, points, 1 << levels)
+        for place, x in zip(places(data, levels), outputs, strict=True):
+            code.store(place, x)
+
+    def add(target: Register, source: Register, factor: Register, j: Register) -> None:
+        program = Program(BITS)
+        x, y, c = program.input(FORWARD), program.input(FORWARD), program.input(REDUCED)
+        program.output(x + y * c, REDUCED)
+        places = [data + start * POINT_BYTES + j * vector for start in (target, source)]
+        ((total,),) = code.apply(program, [[*moduli(code), *places, factor]])
+        code.store(places[0], total)
+
+    def one_pass(i: Register) -> None:
+        row = passes + i * (8 * _FIELDS)
+        kind, first, blocks, size = code.record(row, 4)
+        for number, (levels, last) in enumerate(_BUTTERFLIES):
             chosen = blocks * kind.test("eq", number)
-            code.loop(chosen, partial(one_block, levels, last, first, size))
+            if last:
+                code.loop(chosen // together, partial(last_blocks, levels, first))
+            else:
+                code.loop(chosen, partial(inner_block, levels, first, size))
+        factor = code.repeated(row + 8 * 4, LANES)
+        code.loop(
+            size * kind.test("eq", _ADDITION) // together, partial(add, first, blocks, factor)
+        )
 
     code.loop(count, one_pass)
+    return code.compile()

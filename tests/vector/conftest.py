@@ -1,15 +1,9 @@
 import pytest
 
 from geode_dist.numbers import kernel
-from geode_dist.vector import convolution, cpu
+from geode_dist.vector import convolution, cpu, transform
 
-COMPILED = (
-    kernel.compiled,
-    kernel._rising,
-    convolution.forward,
-    convolution.pointwise,
-    convolution.backward,
-)
+COMPILED = kernel.compiled, kernel._rising, convolution.compiled, transform.compiled
 
 
 @pytest.fixture
@@ -21,3 +15,10 @@ def plain_cpu(monkeypatch):
     yield
     for function in COMPILED:
         function.cache_clear()
+
+
+@pytest.fixture(params=[4, 8])
+def width(request, monkeypatch):
+    """Any CPU runs either width, since LLVM splits a vector that is too long."""
+    monkeypatch.setattr(cpu, "width", lambda: request.param)
+    return request.param

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpz
 
-from geode_dist.vector import differences, matrices, scratch, transform
+from geode_dist.vector import differences, matrices, scratch, sizes, transform
 from geode_dist.vector.sizes import COEFFICIENT_BITS, MOST_TERMS
 
 
@@ -31,27 +31,52 @@ def product(a, b, **options):
     return matrices.to_integers(matrices.product(a, b, **options))
 
 
-def test_the_primes_and_their_roots():
-    for p, roots in zip(transform.PRIMES, transform.roots(64).T.astype(int).tolist(), strict=True):
+@pytest.mark.parametrize("forward", [True, False])
+def test_the_primes_and_their_roots(width, forward):
+    scratch.release()
+    table = transform.roots(80, width, forward).view(float).reshape(-1, 4)
+    for p, roots in zip(transform.PRIMES, table.T.astype(int).tolist(), strict=True):
         assert gmpy2.is_prime(p) and p.bit_length() == transform.BITS
         assert all(abs(w) <= transform.REDUCED for w in roots)
-        assert all((roots[i] ** 2 - (-1) ** i * roots[i // 2]) % p == 0 for i in range(32))
+        assert all((roots[i] ** 2 - (-1) ** i * roots[i // 2]) % p == 0 for i in range(40))
 
 
-def random_products(seeds):
+def random_products(seeds, **options):
     for draw in map(random.Random, seeds):
         rows, terms, columns = draw.randint(1, 3), draw.choice([1, 8, 17]), draw.randint(1, 3)
         left, right = (int(2 ** draw.uniform(0, 17)) for _ in "ab")
         a, b = matrix(draw, rows, terms, left), matrix(draw, terms, columns, right)
         expected, limit = by_gmp(a, b), draw.randint(1, (left + right) // 8 + 1)
-        assert product(a, b) == expected
-        assert not (
-            (np.array(product(a, b, limit=limit), object) - np.array(expected, object)) % 256**limit
-        ).any()
+        assert product(a, b, **options) == expected
+        low = np.array(product(a, b, limit=limit, **options), object)
+        assert not ((low - np.array(expected, object)) % 256**limit).any()
 
 
-def test_entries_of_every_size_and_sign():
+def test_entries_of_every_size_and_sign(width):
     random_products(range(80))
+
+
+@pytest.mark.parametrize("workspace", [30_000, 150_000, 10**6])
+def test_a_small_workspace(width, workspace):
+    scratch.release()
+    random_products(range(100, 120), workspace=workspace)
+    assert len(scratch._kept.buffers["points"]) < 1.5 * workspace
+
+
+def test_shorter_coefficients(width, monkeypatch):
+    monkeypatch.setattr(sizes, "MOST_TERMS", 0)
+    random_products(range(20))
+    random_products(range(20, 30), workspace=100_000)
+
+
+@pytest.mark.parametrize("points", [48, 80, 96, 272, 1536, 2176])
+@pytest.mark.parametrize("share", [0.01, 0.3, 0.5])
+def test_a_length_that_is_two_powers_of_two(width, monkeypatch, points, share):
+    monkeypatch.setattr(sizes, "_transform_lengths", lambda _: [points])
+    monkeypatch.setattr(sizes, "_cheapest", sizes._cheapest.__wrapped__)
+    short = math.ceil(points * share)
+    x, y = (largest(count, -1) // 3 for count in (short, points + 1 - short))
+    assert product([[x]], [[y]]) == [[x * y]]
 
 
 def test_without_fma(plain_cpu):
@@ -60,7 +85,7 @@ def test_without_fma(plain_cpu):
 
 
 @pytest.mark.parametrize("points", [16, 32, 1024])
-def test_either_side_of_a_full_transform(points):
+def test_either_side_of_a_full_transform(width, points):
     for spare in range(-2, 3):
         for x in (2 ** (COEFFICIENT_BITS * points // 2 + spare - 1) + k for k in (-1, 0)):
             a = [[mpz(x)] * 8, [mpz(-x)] * 8]
@@ -73,19 +98,15 @@ def largest(count, sign):
     return sign * (half - 1) * ((1 << COEFFICIENT_BITS * count) // (2 * half - 1))
 
 
-@pytest.mark.parametrize(("terms", "count", "sign"), [(15, 64, 1), (8, MOST_TERMS // 8, -1)])
+@pytest.mark.parametrize(
+    ("terms", "count", "sign"), [(15, 64, 1), (64, MOST_TERMS // 64, -1), (65, MOST_TERMS // 64, 1)]
+)
 def test_coefficients_at_the_bound(terms, count, sign):
     x, y = largest(count, 1), largest(count, sign)
     assert product([[x] * terms], [[y]] * terms) == [[terms * x * y]]
 
 
-def test_a_product_past_the_bound_is_refused():
-    x = largest(MOST_TERMS // 8 + 1, 1)
-    with pytest.raises(AssertionError, match="primes"):
-        product([[x] * 8], [[x]] * 8)
-
-
-def test_many_entries_and_runs_of_zeros():
+def test_many_entries_and_runs_of_zeros(width):
     draw = random.Random(0)
     a = [[entry(draw, 900) * (j >= i) for j in range(40)] for i in range(40)]
     b = matrix(draw, 40, 20, 2000)
@@ -94,14 +115,15 @@ def test_many_entries_and_runs_of_zeros():
 
 @pytest.mark.parametrize(("left", "right"), [(3, 3), (3, 1), (1, 3)])
 @pytest.mark.parametrize("bits", [(500, 500), (300, 20_000), (20_000, 300)])
-def test_stacks(left, right, bits):
+@pytest.mark.parametrize("workspace", [10**6, 10**9])
+def test_stacks(left, right, bits, workspace):
     draw = random.Random(0)
     a, b = (
         [matrix(draw, 8, 8, size) for _ in range(count)]
         for count, size in zip((left, right), bits, strict=True)
     )
     stacks = (matrices.stacked([matrices.from_integers(x)[None] for x in side]) for side in (a, b))
-    found = matrices.product(*stacks, into="test")
+    found = matrices.product(*stacks, into="test", workspace=workspace)
     assert list(map(matrices.to_integers, found)) == [
         by_gmp(a[i % left], b[i % right]) for i in range(3)
     ]
@@ -114,7 +136,7 @@ def test_lengths():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_values_from_differences(seed):
+def test_values_from_differences(width, seed):
     draw = random.Random(seed)
     size, columns, count = draw.randint(1, 40), draw.randint(1, 9), draw.randint(1, 60)
     table = matrix(draw, size, columns, draw.randint(1, 1500))

@@ -15,7 +15,7 @@ from geode_dist.numbers.index import MAX_SUM
 from geode_dist.numbers.step import system
 from geode_dist.vector import convolution, cpu, transform
 from geode_dist.vector.iterate import MAX_STEPS, Iteration
-from geode_dist.vector.trace import Program
+from geode_dist.vector.trace import ROUNDER, Program
 
 
 def edge_primes(bits):
@@ -29,7 +29,7 @@ def extreme(draw, bound):
 def emulate(program, p, inputs):
     """Run a program as IEEE 754 defines it, on any CPU: each operation exact, and then rounded."""
     registers = dict(enumerate([-p, 1 / p, *inputs]))
-    registers |= {register: value for value, register in program.constants.items()}
+    registers |= program.values
     for (a, b, c, sign), out in program.operations.items():
         x, y, z = (Fraction(registers[i]) for i in (a, b, c))
         registers[out] = float((x * y if program.fused else Fraction(float(x * y))) + sign * z)
@@ -57,15 +57,16 @@ def test_a_product_is_exact_at_the_bounds(either, bits):
 
 
 def test_a_wide_sum_is_exact_at_the_bounds(either):
-    draw, (program, (output,)) = random.Random(0), convolution.dot(convolution.WIDE_TERMS, True)
+    draw, term, end = random.Random(0), convolution.dot_term(), convolution.dot_end()
     for p, sign in itertools.product(transform.PRIMES, [1, -1] * 6):
-        xs = [extreme(draw, transform.REDUCED) for _ in range(convolution.WIDE_TERMS)]
-        earlier, pairs = sign * transform.BACKWARD, [(x, sign * x) for x in xs]
-        total = emulate(program, p, [2**transform.BITS - p, earlier, *itertools.chain(*pairs)])[
-            output
-        ]
+        xs = [extreme(draw, transform.REDUCED) for _ in range(convolution.RUN)]
+        earlier, sums = sign * transform.BACKWARD, [ROUNDER << transform.BITS, 0]
+        for x in xs:
+            registers = emulate(term, p, [*sums, x, sign * x])
+            sums = [registers[i] for i in term.outputs]
+        total = emulate(end, p, [*sums, earlier, 2**transform.BITS - p])[end.outputs[0]]
         assert abs(total) <= transform.BACKWARD
-        assert (Fraction(total) - earlier - sum(x * y for x, y in pairs)) % p == 0
+        assert (Fraction(total) - earlier - sum(sign * x * x for x in xs)) % p == 0
 
 
 @pytest.mark.parametrize("bits", [7, 31, 49, 50])

@@ -1,10 +1,11 @@
-"""The one place where a user's file becomes text, and a typed number an integer."""
+"""A user's text: a file is read, a typed number becomes an integer, and either is safe to show."""
 
 import codecs
 import os
 import re
 import sys
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -20,23 +21,38 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BLOCK = 2**20
-_POWER = re.compile(r"(\d{1,9}(?:\.\d{1,9})?)(?:e\+?(\d\d?)|(?:\^|\*\*)(\d\d?))", re.I)
+_POWER = re.compile(
+    r"(\d{1,9}(?:\.\d{1,9})?)(?:e\+?(\d{1,4})|(?:\^|\*\*)(\d{1,4}))([-+]\d{1,99})?", re.I
+)
+
+
+def escaped(text: str) -> str:
+    r"""Return a file's text as one line that cannot steer a terminal.
+
+    >>> print(escaped("λ\x1b[2J\n"))
+    λ\x1b[2J\n
+    """
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def read_number(text: str | int, what: str = "the number") -> int:
-    """Read an integer, which may be written as a power.
+    """Read an integer of any length. It may be written as a power, plus or minus an integer.
 
     >>> [read_number(x) for x in ("1e6", "10^6", "10**6", "1_000_000", "2.5e3", "-7")]
     [1000000, 1000000, 1000000, 1000000, 2500, -7]
+    >>> [read_number(x) for x in ("1e9+7", "10^9 + 7", "2^61-1")]
+    [1000000007, 1000000007, 2305843009213693951]
     """
-    with suppress(ValueError):
-        return int(text)
-    if power := _POWER.fullmatch(str(text).replace(" ", "")):
-        base, tens, exponent = power.groups()
+    if isinstance(text, int):
+        return text
+    if re.fullmatch(r"\s*[-+]?\d+(_\d+)*\s*", text):
+        return int(Decimal(text))  # `int` alone stops at 4,300 digits
+    if power := _POWER.fullmatch(text.replace(" ", "")):
+        base, tens, exponent, rest = power.groups()
         x = Fraction(base) * 10 ** int(tens) if tens else Fraction(base) ** int(exponent)
         if x.denominator == 1:
-            return int(x)
-    raise InputError(f"{what} must be an integer, as in 1000 or 1e6, not {str(text)[:40]!r}")
+            return int(x) + int(rest or 0)
+    raise InputError(f"{what} must be an integer, as in 1000, 1e6 or 1e9+7, not {text[:40]!r}")
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:

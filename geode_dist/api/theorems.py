@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -63,7 +64,7 @@ def _walk(
     where: "Where", submit: Submit, certificate: Mapping[str, Any], claim: "Claim"
 ) -> "Theorem":
     from geode_dist.methods import proof_job
-    from geode_dist.proofs.check import FORMAT, KEYS, Form
+    from geode_dist.proofs.check import Form
     from geode_dist.proofs.prove import here
     from geode_dist.store import results
     from geode_dist.store.jobs import Job, Store
@@ -72,15 +73,32 @@ def _walk(
     asked = where.scheduler or where.client or where.workers
     if not asked and proof_job.seconds(request) < _WORTH_A_JOB:
         return here(certificate, claim)
-    store = Store.at(where.store)
-    store.create()
-    if not results.intact(job := Job(store.files, request.id)):
-        content = {key: certificate[key] for key in KEYS if key in certificate}
-        job.discard_result()
-        results.keep(job, "certificate", content | {"format": FORMAT})
-    submit(request, where)
-    results.finished(job)
+    job = Job(Store.at(where.store).files, request.id)
+    if (results.intact(job) or {}).get("statement") == request.statement:
+        log.info("Job %s is done, says the store. `verify` would do its work again", job.id)
+        return claim.theorem(Form())
+    with _writable(where) as where:
+        job = Job(Store.at(where.store).files, request.id)
+        proof_job.prepare(job, certificate)
+        submit(request, where)
+        results.finished(job)
     return claim.theorem(Form())
+
+
+@contextmanager
+def _writable(where: "Where") -> "Iterator[Where]":
+    """Put a temporary store in the place of one that cannot be written."""
+    from tempfile import TemporaryDirectory
+
+    from geode_dist.store.jobs import Store
+
+    with ExitStack() as stack:
+        try:
+            Store.at(where.store).create()
+        except InputError as error:
+            log.warning("%s. The proof uses a temporary store, so it cannot be resumed", error)
+            where = replace(where, store=stack.enter_context(TemporaryDirectory()))
+        yield where
 
 
 def proved(
@@ -91,6 +109,7 @@ def proved(
     from geode_dist.recurrences import loading
     from geode_dist.store import results
     from geode_dist.store.jobs import Job, Store
+    from geode_dist.store.outages import StoreError
 
     if isinstance(recurrence, str | os.PathLike):
         recurrence = loading.read(recurrence)
@@ -101,8 +120,12 @@ def proved(
     store = Store.at(where.store)
     certificate, theorem = prove.prove(recurrence, partial(_walk, where, submit))
     job = Job(store.files, Guess.of(recurrence).id)
-    if results.mark_proved(job, replace(recurrence, valid_from=theorem.valid_from), certificate):
-        log.info("Job %s is marked as proved", job.id)
+    recurrence = replace(recurrence, valid_from=theorem.valid_from)
+    try:
+        if results.mark_proved(job, recurrence, certificate):
+            log.info("Job %s is marked as proved", job.id)
+    except StoreError as error:
+        log.warning("The recurrence is proved, but not marked so in the store: %s", error)
     return certificate, theorem
 
 

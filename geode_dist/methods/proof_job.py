@@ -20,7 +20,7 @@ from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.request import Proof
 from geode_dist.numbers.index import label
 from geode_dist.numbers.system import system
-from geode_dist.proofs.check import Claim, Form
+from geode_dist.proofs.check import FORMAT, KEYS, Claim, Form
 from geode_dist.recurrences import forecast
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
@@ -48,6 +48,12 @@ def request(certificate: Mapping[str, Any], claim: Claim) -> Proof:
         words=size * survey.words,
         statement=str(claim.theorem(Form())),
     )
+
+
+def prepare(job: Job, certificate: Mapping[str, Any]) -> None:
+    job.discard_result()
+    content = {key: certificate[key] for key in KEYS if key in certificate}
+    results.keep(job, "certificate", content | {"format": FORMAT})
 
 
 def seconds(proof: Proof) -> float:

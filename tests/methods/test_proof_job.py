@@ -11,6 +11,7 @@ import geode_dist
 from geode_dist.cluster.run import Run
 from geode_dist.equations.recurrence import dense
 from geode_dist.store.files import Files
+from geode_dist.store.outages import StoreError
 
 
 @pytest.fixture(autouse=True)
@@ -113,3 +114,38 @@ def test_large_files_go_through_the_store_in_parts(
     first.write_text(first.read_text().replace("1", "2", 1))
     assert len(others) > 5 and "damaged" in command("gather", "guess", code=1)[1]
     assert json.loads(on_cluster(*words)[0])["coefficients"] == expected.to_json()["coefficients"]
+
+
+@pytest.fixture
+def freeze(store, monkeypatch):
+    """Make the store read-only for this process, even if that is root's."""
+    write = Files.write
+
+    def refusing(files, *arguments, **options):
+        if files == Files.at(store):
+            raise StoreError(f"cannot write to the store {store}: Read-only file system")
+        write(files, *arguments, **options)
+
+    return lambda: monkeypatch.setattr(Files, "write", refusing)
+
+
+def test_a_read_only_store_costs_no_certificate(on_cluster, command, freeze):
+    on_cluster("guess", "--dim", 2, "--format", "json", "--output", "rec.json")
+    freeze()
+    theorem, err = command("prove", "rec.json", "--output", "cert.json")
+    assert "not marked" in err and "Read-only" in err
+    assert json.loads(command("gather", "guess", "--format", "json")[0])["status"] == "guessed"
+    out, err = on_cluster("check", "cert.json")
+    assert out == theorem and "temporary store" in err
+
+
+def test_a_finished_job_answers_for_its_own_theorem_alone(guessed, on_cluster, store, freeze):
+    Path("rec.json").write_text(guessed(dim=2).export("json"))
+    theorem = on_cluster("prove", "rec.json", "--output", "cert.json")[0]
+    (path,) = store.glob("jobs/proof-*/result.json")
+    files, name = Files.at(store), str(path.relative_to(store))
+    files.write_record(name, files.read_record(name) | {"statement": "Proved: another one"})
+    assert "is done" not in on_cluster("check", "cert.json")[1]
+    freeze()
+    out, err = on_cluster("check", "cert.json")
+    assert out == theorem and "is done" in err and "temporary" not in err

@@ -21,7 +21,6 @@ from geode_dist.methods.request import Proof
 from geode_dist.numbers.index import label
 from geode_dist.numbers.system import system
 from geode_dist.proofs.check import FORMAT, KEYS, Claim, Form
-from geode_dist.recurrences import forecast
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 
@@ -36,16 +35,16 @@ _WORK_OVER_STORING = 3
 
 
 def request(certificate: Mapping[str, Any], claim: Claim) -> Proof:
-    survey, size = claim.survey, system(tuple(claim.lowest)).size
-    said = json.dumps([certificate["sequence"], claim.below, survey.sha256], sort_keys=True)
+    digest, size = claim.digest, system(tuple(claim.lowest)).size
+    said = json.dumps([certificate["sequence"], claim.below, digest.sha256], sort_keys=True)
     about = label(claim.m).replace(" ", "").replace("*", "")
     return Proof(
         about=about + (f" in m{claim.path[0]}" if "axis" in certificate["sequence"] else ""),
         claim=hashlib.sha256(said.encode()).hexdigest(),
         steps=len(claim.span),
-        work=claim.products * survey.words,
-        coefficients=size * survey.monomials,
-        words=size * survey.words,
+        work=claim.products * digest.words,
+        coefficients=size * digest.words // 10,
+        words=size * digest.words,
         statement=str(claim.theorem(Form())),
     )
 
@@ -57,7 +56,7 @@ def prepare(job: Job, certificate: Mapping[str, Any]) -> None:
 
 
 def seconds(proof: Proof) -> float:
-    return proof.work * rates.FORM_WORD
+    return proof.work * 8 * rates.WORD_PRODUCT
 
 
 def _packed(form: Form, ring: fmpz_mpoly_ctx) -> bytes:
@@ -85,7 +84,7 @@ def _unpacked(data: bytes, ring: fmpz_mpoly_ctx) -> Form:
 
 
 @dataclass(frozen=True)
-class Descent(Piece):
+class StoredForm(Piece):
     """The form at the index number t of the walk. It is empty once nothing is left."""
 
     proving: "Proving"
@@ -104,9 +103,9 @@ class Descent(Piece):
         return range(self.proving.request.steps)[self.t :][: self.proving.layout["stride"]]
 
     @property
-    def previous(self) -> "Descent | None":
+    def previous(self) -> "StoredForm | None":
         more = self.span.stop < self.proving.request.steps
-        return Descent(self.proving, self.span.stop) if more else None
+        return StoredForm(self.proving, self.span.stop) if more else None
 
     @property
     def seconds(self) -> float:
@@ -120,7 +119,7 @@ class Descent(Piece):
         except (KeyError, OverflowError, TypeError, ValueError):
             raise ContradictionError("a stored form is malformed") from None
         del before
-        claim.descend(form, self.span)
+        claim.reduce(form, self.span)
         return _packed(form, claim.ring) if form.terms or self.t else b""
 
 
@@ -133,30 +132,30 @@ class Proving:
 
     @staticmethod
     def lay_out(request: Proof) -> dict[str, int]:
-        storing = request.coefficients * rates.COEFFICIENT + request.words * rates.FORM_WORD
+        storing = request.coefficients * 50 * rates.CALL + request.words * 8 * rates.WORD_PRODUCT
         task = max(_SHORTEST_TASK, _WORK_OVER_STORING * storing)
         tasks = max(1, min(_MOST_TASKS, math.floor(seconds(request) / task)))
         return {"stride": -(-request.steps // tasks)}
 
     @property
-    def _chain(self) -> list[Descent]:
+    def _chain(self) -> list[StoredForm]:
         """From the end of the walk to its start."""
-        return [Descent(self, t) for t in range(0, self.request.steps, self.layout["stride"])]
+        return [StoredForm(self, t) for t in range(0, self.request.steps, self.layout["stride"])]
 
     def estimate(self) -> Estimate:
-        work, form = seconds(self.request), forecast.WORD_BYTES * self.request.words
+        work, form = seconds(self.request), rates.WORD_BYTES * self.request.words
         return Estimate(
             integer=work,
             serial=work,
             tasks=len(self._chain),
-            task_bytes=rates.FORM_COPIES * form + rates.OBJECT_BYTES * self.request.coefficients,
+            task_bytes=rates.COPIES * form + rates.OBJECT_BYTES * self.request.coefficients,
             disk_bytes=2 * form,
         )
 
     def compute(self, run: "Run") -> dict[str, Any]:
         """The claim has passed its trial. So if something is left, a task has gone wrong."""
 
-        def attempt(pieces: list[Descent]) -> list[Descent]:
+        def attempt(pieces: list[StoredForm]) -> list[StoredForm]:
             with suppress(ContradictionError):
                 for piece in reversed(pieces):
                     run.fill("prove", [piece])

@@ -128,7 +128,7 @@ class Form:
                 else:
                     self.terms[other] = y + term if c > 0 else y - term
 
-    def descend(self, m: dict[int, Any], up: int | None, c: Any) -> None:
+    def step_down(self, m: dict[int, Any], up: int | None, c: Any) -> None:
         """Rewrite a form at m + e_up as one at m, and add c·G(m)."""
         self.terms = {("next", *moment): x for moment, x in self.terms.items()}
         self.terms["G",] = math.prod(self.scale, start=c) if c else 0
@@ -183,12 +183,13 @@ def polynomial(terms: Iterable[Any], ring: fmpz_mpoly_ctx) -> fmpz_mpoly:
     return result
 
 
-class Survey(NamedTuple):
+class Digest(NamedTuple):
+    """What one pass through the c_j finds."""
+
     sha256: str
     degree: int
-    monomials: int
     words: int
-    """These two are estimates, for one polynomial of the proof."""
+    """An estimate, for one weight of a form."""
     constants: list[fmpz]
     """Each c_j(0)."""
 
@@ -230,7 +231,7 @@ class Claim:
     def index(self, t: int) -> dict[int, fmpz_mpoly]:
         return {i: x + self.walk[:t].count(i) for i, x in self.lowest.items()}
 
-    def descend(
+    def reduce(
         self,
         form: Form,
         span: range,
@@ -243,39 +244,47 @@ class Claim:
             j, between = divmod(t - len(self.below), len(self.path))
             m = {i: value(x) for i, x in self.index(t).items()}
             up = self.walk[t] if t < len(self.walk) else None
-            form.descend(m, up, 0 if between or j < 0 else weight(j))
+            form.step_down(m, up, 0 if between or j < 0 else weight(j))
         return form
 
+    def blocks(self, c: Any) -> Iterator[tuple[str, int, int, Any]]:
+        """Yield a c_j in blocks: compact JSON, the degree, the most digits, the value at 0."""
+        for batch in batches(c, len(self.variables)):
+            yield (
+                json.dumps(batch, separators=(",", ":"))[1:-1],
+                max(sum(e) for e, _ in batch),
+                max(len(x) for _, x in batch),
+                sum(fmpz(x) for e, x in batch if not any(e)),
+            )
+
     @cached_property
-    def survey(self) -> Survey:
+    def digest(self) -> Digest:
         """Read the c_j once, and refuse them if they are past a limit."""
-        digest, degree, digits, constants = hashlib.sha256(), 0, 0, []
+        sha256, degree, digits, constants = hashlib.sha256(), 0, 0, []
         for j, c in enumerate(self.coefficients):
-            digest.update(b"],[" if j else b"[[")
-            constant, place = fmpz(0), -1
-            for place, batch in enumerate(batches(c, len(self.variables))):
-                text = json.dumps(batch, separators=(",", ":"))[1:-1]
-                digest.update(b"," * bool(place) + text.encode())
-                degree = max(degree, *(sum(e) for e, _ in batch))
-                digits = max(digits, *(len(x) for _, x in batch))
-                constant += sum(fmpz(x) for e, x in batch if not any(e))
-            constants.append(constant)
-        require(place >= 0, "the recurrence is zero, or its last coefficient is")
-        digest.update(b"]]")
+            sha256.update(b"],[" if j else b"[[")
+            constants.append(fmpz(0))
+            separator = b""
+            for text, highest, longest, constant in self.blocks(c):
+                sha256.update(separator + text.encode())
+                separator, degree, digits = b",", max(degree, highest), max(digits, longest)
+                constants[j] += constant
+        require(bool(separator), "the recurrence is zero, or its last coefficient is")
+        sha256.update(b"]]")
         growth = len(self.below) * len(self.lowest) * max(self.lowest)
         monomials = math.comb(degree + growth + len(self.variables), len(self.variables))
         words = monomials * (10 + (digits + 2 * growth) // 19)
         require(words <= MAX_WORDS, f"a polynomial of the proof may take over {MAX_WORDS:,} words")
         require(words * self.products <= MAX_WORK, f"the proof's work is above {MAX_WORK:,}")
-        return Survey(digest.hexdigest(), degree, monomials, words, constants)
+        return Digest(sha256.hexdigest(), degree, words, constants)
 
     def _holds_at_origin(self) -> bool:
-        origin, constants = [0] * len(self.variables), self.survey.constants
+        origin, constants = [0] * len(self.variables), self.digest.constants
         if any(x(*origin) for x in self.lowest.values()):
             return True
         # The walk starts at m = 0, which has no relations. Stop at the unit vector, where s[2] = 1.
         span, number = self.span[1:], self.ring.constant
-        form = self.descend(
+        form = self.reduce(
             Form(), span, lambda j: number(constants[j]), lambda x: number(x(*origin))
         )
         first = 0 if self.below else math.prod(form.scale, start=constants[0])  # c_0·G(0)
@@ -284,7 +293,7 @@ class Claim:
     def theorem(self, left: Form) -> Theorem:
         """Return what is proved, given what is left at the end of the walk."""
         require(not left.terms, FALSE)
-        sha256, degree, *_ = self.survey
+        sha256, degree, *_ = self.digest
         moves = ({0: "", 1: "+j"}.get(s, f"+{s}*j") for s in self.step)
         index = ",".join(f"{x}{move}" for x, move in zip(self.m, moves, strict=True))
         term = f"c_j({','.join(self.variables)})*G({index.replace(' ', '')})"
@@ -307,8 +316,8 @@ def check(certificate: Any) -> Theorem:
     """Return the theorem that the certificate proves, or raise `RejectedError`."""
     with reading():
         claim = Claim(certificate)
-        claim.survey  # noqa: B018 (the limits come first)
-        return claim.theorem(claim.descend(Form(), claim.span))
+        claim.digest  # noqa: B018 (the limits come first)
+        return claim.theorem(claim.reduce(Form(), claim.span))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ at one random point modulo a random prime, which also refuses a false claim in a
 trial can only refuse. Every theorem comes from the checker's exact walk.
 """
 
-import json
 import random
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,8 +13,8 @@ from typing import Any
 from flint import nmod_mpoly_ctx
 
 from geode_dist.arithmetic.primes import fresh_primes
-from geode_dist.arithmetic.sparse import Sparse, Terms, is_large, json_lines
 from geode_dist.errors import InputError, NoResultError
+from geode_dist.formats import documents
 from geode_dist.proofs import check, format1
 from geode_dist.proofs.check import Claim, Form, Theorem
 from geode_dist.recurrences.loading import AnyRecurrence
@@ -31,9 +30,7 @@ class Certificate(dict[str, Any]):
 
     def lines(self) -> Iterator[str]:
         """Yield the text of its file."""
-        if is_large(self["coefficients"]):
-            return json_lines(self)
-        return iter([json.dumps(self, separators=(",", ":"), default=list)])
+        return documents.json_lines(self)
 
     def __repr__(self) -> str:
         return f"<certificate for {self['sequence']}: order {len(self['coefficients']) - 1}>"
@@ -54,8 +51,7 @@ def claim(recurrence: AnyRecurrence) -> Certificate:
         )
     if recurrence.modulus:
         raise InputError("this recurrence is only known modulo a prime; guess it without --mod")
-    cs: list[Any] = [Sparse.of(c).terms for c in recurrence.sparse]
-    cs = cs if is_large(cs) else list(map(list, cs))
+    cs = documents.compact(recurrence.sparse)
     return Certificate(format=check.FORMAT, sequence=sequence, coefficients=cs)
 
 
@@ -74,13 +70,13 @@ def _survives_a_trial(claim: Claim) -> bool:
     number = nmod_mpoly_ctx.get(("x",), modulus=p).constant
 
     def weight(j: int) -> Any:
-        return number(Sparse(Terms.checked(claim.coefficients[j])).residues([point], p)[0])
+        return number(documents.polynomial(claim.coefficients[j]).residues([point], p)[0])
 
-    return not claim.descend(Form(), claim.span, weight, lambda x: number(int(x(*point) % p))).terms
+    return not claim.reduce(Form(), claim.span, weight, lambda x: number(int(x(*point) % p))).terms
 
 
 def here(certificate: Mapping[str, Any], claim: Claim) -> Theorem:
-    return claim.theorem(claim.descend(Form(), claim.span))
+    return claim.theorem(claim.reduce(Form(), claim.span))
 
 
 def theorem(
@@ -89,7 +85,7 @@ def theorem(
     """Return what `check.check` does, but refuse a false claim before any long work."""
     with _rejected(refusal):
         claim = Claim(certificate)
-        claim.survey  # noqa: B018 (the limits come first)
+        claim.digest  # noqa: B018 (the limits come first)
         if certificate["format"] == 1:
             format1.confirm_reductions(certificate, claim)
         check.require(_survives_a_trial(claim), check.FALSE)
@@ -106,7 +102,7 @@ def prove(recurrence: AnyRecurrence, walk: Walk = here) -> tuple[Certificate, Th
         entries = enumerate(zip(recurrence.line.start, recurrence.line.step, strict=True), 1)
         for _, i in sorted((a, i) for i, (a, s) in entries if a and not s):
             with _rejected("not proved"):
-                if (trial := Claim(certificate)).survey and _survives_a_trial(trial):
+                if (trial := Claim(certificate)).digest and _survives_a_trial(trial):
                     break
             certificate.setdefault("lowered", []).append(i)
     return certificate, _in_full(recurrence, theorem(certificate, walk, "not proved"))
@@ -119,7 +115,7 @@ def confirm(recurrence: AnyRecurrence, certificate: Mapping[str, Any]) -> Theore
     with _rejected("not proved"):
         same = (
             ours["sequence"] == certificate["sequence"]
-            and Claim(ours).survey.sha256 == proved.sha256
+            and Claim(ours).digest.sha256 == proved.sha256
         )
         check.require(same, "the certificate is of another recurrence")
     return _in_full(recurrence, proved)

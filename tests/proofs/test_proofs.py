@@ -180,7 +180,7 @@ def test_the_origin_is_tested_and_not_assumed(certificate):
     """No true recurrence of G is known to fail at n = 0 alone, so the test changes c_0(0)."""
     claim = check.Claim(certificate)
     assert claim.theorem(check.Form()).valid_from == 0
-    claim.survey.constants[0] += 1
+    claim.digest.constants[0] += 1
     assert claim.theorem(check.Form()).valid_from == 1
 
 

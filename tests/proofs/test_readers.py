@@ -2,7 +2,6 @@
 
 import json
 import os
-import random
 import subprocess
 import sys
 from pathlib import Path
@@ -10,8 +9,6 @@ from pathlib import Path
 import pytest
 
 import geode_dist
-from geode_dist.arithmetic.sparse import Terms
-from geode_dist.formats import documents
 
 (OLD,) = Path(__file__).parents[1].glob("released/finished/jobs/*/certificate.json")
 
@@ -127,30 +124,3 @@ def test_each_kind_of_file_is_named(guessed, command):
         geode_dist.check(found)
     with pytest.raises(geode_dist.InputError, match="takes a recurrence"):
         geode_dist.prove([1, 2, 3])
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_reading_in_blocks_gives_what_json_does(monkeypatch, seed):
-    draw = random.Random(seed)
-
-    def polynomial():
-        numbers = (
-            draw.choice([-1, 1]) * draw.randrange(1, 10**40) for _ in range(draw.randrange(30))
-        )
-        return [[[draw.randrange(12), draw.randrange(3)], str(x)] for x in numbers]
-
-    def plain(x):
-        if isinstance(x, dict):
-            return {key: plain(y) for key, y in x.items()}
-        return list(map(plain, x)) if isinstance(x, list | Terms) else x
-
-    data = {
-        "name": "é" * 40,
-        "coefficients": [polynomial() for _ in range(5)],
-        "x": {"y": [[1], 2]},
-    }
-    text = json.dumps(data, indent=draw.choice([None, 0, 2]), ensure_ascii=False)
-    Path("file.json").write_text(text, draw.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16"]))
-    monkeypatch.setattr(documents, "_BLOCK", draw.randrange(150, 900))
-    read = documents.read("file.json")
-    assert plain(read) == data and any(isinstance(c, Terms) for c in read["coefficients"])

@@ -1,7 +1,7 @@
 """A recurrence of G along a line. Its terms are checked, and the open ones are computed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -44,8 +44,7 @@ class LineRecurrence(Recurrence):
     def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
         if span[-1] > self.line.last:
             raise InputError(f"n is past {self.line.last:,}, the limit on this line")
-        values = unroll(self, 0, span, progress)
-        return values if self.modulus else _checked(values, self.line, span)
+        return _checked(unroll(self, 0, span, progress), self.line, span, self.modulus)
 
     @classmethod
     def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
@@ -71,13 +70,31 @@ def _as_powers(step: Index) -> str:
     return "/".join(f"{x}^{x}" for x in (top, *bottom)) + " = " if bottom else ""
 
 
-def _checked(values: Iterator[Term], line: Line, span: range) -> Iterator[Term]:
+def _checked(
+    values: Iterator[Term], line: Line, span: range, modulus: int | None
+) -> Iterator[Term]:
     from geode_dist.numbers.checks import Checker
 
     checker = Checker()
-    for lo in span[::_CHECKED_AT_ONCE]:
-        batch = list(islice(values, _CHECKED_AT_ONCE))
-        wrong = checker.first_wrong(line.over(range(lo, lo + len(batch))), batch)
+    for start in range(0, len(span), _CHECKED_AT_ONCE):
+        part = span[start : start + _CHECKED_AT_ONCE]
+        batch = list(islice(values, len(part)))
+        if modulus:
+            pairs = zip(batch, _residues(line, part, modulus), strict=True)
+            wrong = next((i for i, (ours, true) in enumerate(pairs) if ours != true), None)
+        else:
+            wrong = checker.first_wrong(line.over(part), batch)
         if wrong is not None:
-            raise NoResultError(f"the recurrence gives a wrong {line} at n = {lo + wrong}")
+            raise NoResultError(f"the recurrence gives a wrong {line} at n = {part[wrong]}")
         yield from batch
+
+
+def _residues(line: Line, span: range, modulus: int) -> Iterable[Term]:
+    """Return G modulo any number, by a route that knows no recurrence along the line."""
+    from geode_dist.numbers import kernel
+
+    if kernel.accepts(modulus, sum(line.at(span[-1]))):
+        return map(int, kernel.residues(line.over(span), [modulus])[0])
+    if len(span) == 1:
+        return [exact.geode_modulo(line.at(span[0]), modulus)]
+    return (value % modulus for value in exact.along(line, span))

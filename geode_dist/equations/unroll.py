@@ -1,5 +1,6 @@
 """Terms from a recurrence, one after another, holding only the last few."""
 
+import heapq
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,7 +8,7 @@ from itertools import islice
 from typing import Protocol, SupportsIndex
 
 import gmpy2
-from flint import fmpz_poly, nmod_poly
+from flint import fmpz, fmpz_mod_poly_ctx, fmpz_poly
 from gmpy2 import mpz
 
 from geode_dist.arithmetic.integers import MAX_DIGITS, integer
@@ -46,18 +47,33 @@ class Unrollable(Protocol):
     def open_term(self, n: int) -> Term: ...
 
 
+def singular(
+    recurrence: Unrollable, first: int, last: int, modulus: int | None = None
+) -> Iterator[int]:
+    """Yield the n from `first` to `last` at which the coefficient of a(n) has no inverse."""
+    order = len(recurrence.coefficients) - 1
+    leading = fmpz_poly(list(recurrence.coefficients[-1]))
+    if not modulus:
+        leading //= leading.content()
+    progressions = []
+    for p, _ in fmpz(modulus or prime(0)).factor():
+        reduced = fmpz_mod_poly_ctx(p)(leading)
+        if reduced.is_zero():
+            progressions.append(range(first, last + 1))
+            continue
+        for root, _ in reduced.roots():
+            progressions.append(range(first + (int(root) + order - first) % p, last + 1, p))
+    return (n for n in heapq.merge(*progressions) if modulus or not leading(n - order))
+
+
 def open_terms(recurrence: Unrollable, first: int, last: int) -> list[int]:
     """Return the n from `first` to `last` at which the recurrence does not determine a(n).
 
     Two more first terms are included, on which a reader can test it.
     """
-    order, p = len(recurrence.coefficients) - 1, recurrence.modulus or prime(0)
-    needed = set(range(first, max(first, recurrence.valid_from) + order + 2))
-    leading = fmpz_poly(list(recurrence.coefficients[-1]))
-    reduced = nmod_poly(leading // leading.content(), p)
-    zeros = (n for n in range(first, last - order + 1) if not reduced(n))
-    needed.update(n + order for n in zeros if recurrence.modulus or leading(n) == 0)
-    return sorted(n for n in needed if n <= last)
+    regular = max(first, recurrence.valid_from) + len(recurrence.coefficients) + 1
+    later = singular(recurrence, regular, last, recurrence.modulus)
+    return sorted({*range(first, min(regular, last + 1)), *later})
 
 
 def advance(recurrence: Unrollable, first: int, before: Sequence[Term] = ()) -> Iterator[Term]:

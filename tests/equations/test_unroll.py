@@ -3,13 +3,13 @@
 import json
 import sys
 from fractions import Fraction
-from math import comb, factorial
+from math import comb, factorial, gcd
 from pathlib import Path
 
 import pytest
 
 from geode_dist import InputError, guess, load
-from geode_dist.equations.unroll import unroll
+from geode_dist.equations.unroll import open_terms
 from geode_dist.recurrences.loading import from_json
 
 JOBS = Path(__file__).parents[2] / "jobs"
@@ -52,9 +52,23 @@ def test_a_term_out_of_reach_is_refused(command, n):
     assert not out and "limit" in err
 
 
+@pytest.mark.parametrize("modulus", [None, 2, 7, 12, 1000003, 2**61 - 1, 2**64])
+def test_open_terms_are_the_zeros_of_the_leading_coefficient(modulus):
+    content = CATALAN | {"coefficients": [[1], [1], [-800, 20, 1]]}  # (n − 20)(n + 40)
+    found = from_json(content | ({"modulus": modulus} if modulus else {}))
+    leading = {n + 2: (n - 20) * (n + 40) for n in range(2, 99)}
+    zeros = [n for n, c in leading.items() if (gcd(c, modulus) > 1 if modulus else not c)]
+    assert open_terms(found, 0, 100) == [0, 1, 2, 3, *zeros]
+
+
+def test_every_given_residue_comes_back():
+    terms = [comb(2 * n, n) // (n + 1) for n in range(14)]
+    assert guess(terms, mod=7).unroll(13, first=0) == [a % 7 for a in terms]
+
+
 def test_progress_rises_to_the_end():
     shares = []
-    list(unroll(from_json(CATALAN), range(5000, 5001), shares.append))
+    list(from_json(CATALAN).values(range(5000, 5001), progress=shares.append))
     assert shares == sorted(shares) and shares[0] == 0 and 0.98 < shares[-1] <= 1
 
 

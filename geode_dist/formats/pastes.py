@@ -53,11 +53,12 @@ _PAIR = re.compile(r"\d[\s,;]++[-+]?\d")
 _RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
 _ENDS_IN_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
+    rf"|(?:^|[:=])\W*?{_NUMBER}\s*+[,;]"
     r"|^\W*+(?:(?<=#).*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)\W*+$",
     re.IGNORECASE,
 )
-_ROW = re.compile(r"[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+")
-"""A row of a table whose first cell is spoilt."""
+_ROW = re.compile(r"(?i)[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+|.*\d\W++(?:nan|n/a)\W*+")
+"""A row of a table, with one cell spoilt."""
 _COMMENT = re.compile(r"#(?!N/A|[A-Z]++(?:/0)?[!?]).*")
 """A spreadsheet's #N/A or #VALUE! stands for a term, and is no comment."""
 
@@ -71,8 +72,8 @@ _TOKEN = re.compile(
           N (?: (?P<point> \.0{0,2}(?![\d.]) ) | L | \ ?//?\ ?N )?
         | \( -?N (?: /N\) | \)/N )
         | \\[dt]?frac \{-?N\} \{N\}
-        | (?:\w{1,20}\.)? (?:f?mp[zq]|u?int\d*|Integer|ZZ|QQ|Fraction|Rational)
-          \( -?N (?:[,/]\s*+N)? \)
+        | (?:\w{1,20}\.)? (?: (?:f?mpz|u?int\d*|Integer|ZZ) \( -?N \)
+                          | (?:f?mpq|QQ|Fraction|Rational) \( -?N (?:[,/]\s*+N)? \) )
       ) (?! [\w/^*+!] | [-.]\d )
     | (?P<noise> ["'“”‘’$~`] | [.:]\s*+$ | dtype[=:]\s*+['"]?[\w.]++ | shape=\([\d, ]*+\)
         | \(list;\ graph;[^)]*+\) | \\(?:left|right|[ ,]) )
@@ -124,7 +125,12 @@ def parse(text: str) -> tuple[list[Item], int | None]:
     if titles and not parser.items and re.search(r"\d", titles[-1][1]):
         parser.read(*titles[-1])  # it was meant as the terms
     for number, line in titles:
-        if _ROW.fullmatch(line) or (_ENDS_IN_TERMS.search(line) and not _closed(parser.items)):
+        unclosed = sum(map(line.count, "([{")) > sum(map(line.count, ")]}"))
+        if (
+            unclosed
+            or _ROW.fullmatch(line)
+            or (_ENDS_IN_TERMS.search(line) and not _closed(parser.items))
+        ):
             raise InputError(
                 f"line {number} may be a title, or hold the first terms: {shorten(line)!r}. "
                 "Start a title with #, or put the terms in brackets"

@@ -128,7 +128,7 @@ def _counts_up(rows: list[Row]) -> bool:
 def _check_gaps(row: Row) -> None:
     """Refuse separators of two kinds, of which one may be part of a number."""
     inner = [item for item in row[1:] if "\n" not in item.gap]
-    gaps = {item.gap for item in inner}
+    gaps = {item.gap for item in row[1:2] + inner}
     for before, item in zip(inner[:1] + inner, inner, strict=False):
         if item.gap.endswith("?") and item.gap[:-1] not in gaps and len(gaps) > 1:
             raise InputError(

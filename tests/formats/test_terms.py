@@ -2,8 +2,10 @@
 
 import logging
 import random
+import re
 import subprocess
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -186,24 +188,49 @@ def test_what_was_read_is_said(caplog):
     assert caplog.messages == ["Read 5 terms, from a(3) = 1 to a(7) = 500"]
 
 
+def pasted(draw, terms, offset):
+    """Write terms in a layout that is put together at random, and often a bad one."""
+    mark = draw.choice(["", "", "", ",", "\u202f", "'"])
+    number = draw.choice(["{}", "{}", "{}", "mpz({})", '"{}"'])
+    cells = [number.format(f"{a:,}".replace(",", mark)) for a in terms]
+    if draw.random() < 0.2:
+        cells[draw.randrange(len(cells) - 1)] = draw.choice(["?", "...", "#N/A", "nan"])
+    if offset:
+        pair = draw.choice(["{} {}", "{},{}", "{}\t{}", "a({}) = {}", "[{}, {}]", "| {} | {} |"])
+        cells = [pair.format(n, cell) for n, cell in enumerate(cells, offset)]
+    text = draw.choice(["\n"] if offset else ["\n", ", ", "; ", "\t", ",\n"]).join(cells)
+    text = draw.choice(["{}", "{}", "[{}]", "L := {{{}}};", "array([{}])"]).format(text)
+    if not offset and ", " in text and draw.random() < 0.3:  # the edge of a terminal
+        width = draw.randrange(20, 40)
+        text = "\n".join(text[at : at + width] for at in range(0, len(text), width))
+    return draw.choice(["", "", ">>> terms\n", "My terms\n", "# 1 2 3\n", "Out[1]= "]) + text
+
+
+def test_a_paste_is_read_as_its_terms_or_refused():
+    draw, accepted = random.Random(18), 0
+    for _ in range(3000):
+        terms = [draw.randrange(-(10**n) // 9, 10**n) for n in range(1, draw.randrange(7, 12))]
+        offset = draw.choice([0, 0, 3])
+        text = pasted(draw, terms, offset)
+        with suppress(InputError):
+            assert as_terms(text, None) == (terms, offset), text
+            accepted += 1
+    assert accepted > 1000
+
+
 def fuzz():
-    """Damage pastes at random. Each is refused with a message, or read to the last digit."""
+    """Damage pastes at random, but not their numbers. Each is read as before, or refused."""
     draw = random.Random(14)
-    pieces = [*"[]{}(),;:=/-+.\\#%>'\"\n\t x1", "\u202f", "٣", "²", "...", "a(", "%S ", "->", "--"]
+    pieces = [*"[]{}(),;:=\\%>'\"\n\t x", "\u202f", "٣", "²", "...", "a(", "->"]
     for _ in range(2000):
         text = draw.choice(PASTES + INDEXED)
         for _ in range(draw.randint(1, 3)):
-            at = draw.randrange(len(text) + 1)
-            piece = draw.choice(pieces) * draw.choice([0, 1, 1, 1, 2, 50, 10000])
-            text = text[:at] + piece + text[at + draw.randint(0, 2) :]
-        try:
-            terms, _ = as_terms(text, None)
-        except InputError:
-            continue
-        digits = set(text) | {"0"}
-        assert terms and all(
-            x.denominator > 1 or "/" in text or set(str(abs(x))) <= digits for x in terms
-        )
+            at = draw.choice([gap.end() for gap in re.finditer(r"\d[,;] ?|$", text)])
+            text = (
+                text[:at] + draw.choice(pieces) * draw.choice([1, 1, 1, 2, 50, 10000]) + text[at:]
+            )
+        with suppress(InputError):
+            assert as_terms(text, None)[0] == PASTED, text
 
 
 def test_damaged_pastes_under_a_cap_on_time_and_memory():

@@ -1,7 +1,7 @@
 """A recurrence of G along a line. Its terms are checked, and the open ones are computed."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -12,13 +12,14 @@ from flint import fmpq
 from geode_dist.arithmetic.rationals import Term
 from geode_dist.equations.growth import describe_growth
 from geode_dist.equations.recurrence import Recurrence
-from geode_dist.equations.unroll import Report, unroll
+from geode_dist.equations.unroll import Report, open_terms, unroll
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.formats.export import Unknown
 from geode_dist.numbers import exact
 from geode_dist.numbers.index import Index, Line, weight
 
 _CHECKED_AT_ONCE = 64
+_EXPORTED_TERMS = 100
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -40,6 +41,10 @@ class LineRecurrence(Recurrence):
     def open_term(self, n: int) -> Term:
         m = self.line.at(n)
         return exact.geode_modulo(m, self.modulus) if self.modulus else exact.geode(m)
+
+    def given_terms(self) -> Mapping[int, Term]:
+        missing = (n for n in open_terms(self, 0, _EXPORTED_TERMS) if n not in self.terms)
+        return {**self.terms, **{n: self.open_term(n) for n in missing}}
 
     def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
         if span[-1] > self.line.last:

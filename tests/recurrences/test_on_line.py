@@ -26,3 +26,10 @@ def test_a_false_residue_is_not_returned(modulus, first):
 def test_a_true_residue_is(modulus):
     found = from_json(DOUBLING | {"modulus": modulus, "valid_from": 9})
     assert found.unroll(5, first=0) == [a % modulus for a in diagonal(3, 5, first=0)]
+
+
+def test_an_export_holds_the_terms_that_unroll_computes():
+    found = from_json(DOUBLING | {"terms": {}, "valid_from": 30})
+    program = {"__name__": "terms"}
+    exec(found.export("python"), program)
+    assert program["terms"](5) == diagonal(3, 4, first=0)

@@ -1,6 +1,7 @@
 """Reads a sequence: a list of terms, or of indices with terms. Anything else has no one reading."""
 
 import logging
+import re
 from collections.abc import Iterable, Mapping
 from itertools import islice, pairwise
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 from geode_dist.arithmetic.integers import natural, shorten
 from geode_dist.arithmetic.rationals import Term, as_term, term_text
 from geode_dist.errors import InputError
-from geode_dist.formats.pastes import MAX_ITEMS, Item, parse
+from geode_dist.formats import pastes
+from geode_dist.formats.pastes import MAX_ITEMS, Item
 
 log = logging.getLogger(__name__)
 
 _MAX_OFFSET = 10**12
+_FIELD = re.compile(r"%([A-Za-z]) (?:(A\d{6}) ?)?")
 
 Row = list[Item]
 
@@ -39,8 +42,8 @@ def as_terms(terms: Any, offset: Any) -> tuple[list[Term], int]:
     if None not in (own, offset) and own != offset:
         raise InputError(f"the terms' own indices start at {own}, not at the offset {offset}")
     first = own or offset or 0
-    ends = (f"a({first + i}) = {shorten(term_text(values[i]))}" for i in (0, len(values) - 1))
-    log.info("Read %s term%s, from %s to %s", f"{len(values):,}", "s" * (len(values) > 1), *ends)
+    ends = (f"a({first + i}) = {_shown(values[i])}" for i in (0, len(values) - 1))
+    log.info("Read %s, from %s to %s", f"{len(values):,} terms" if values[1:] else "1 term", *ends)
     return values, first
 
 
@@ -52,8 +55,8 @@ def read_terms(text: str) -> tuple[int | None, list[Term]]:
     >>> read_terms("Out[1]= {1, -(1/3),\\n> 2}")
     (None, [mpz(1), mpq(-1,3), mpz(2)])
     """
-    items, offset = parse(text)
-    bracketed = False
+    text, offset = _oeis_entry(text)
+    items, bracketed = pastes.parse(pastes.lines(text)), False
     while inner := _one_list(items):
         items, bracketed = inner, True
     rows = _rows(items, bracketed)
@@ -62,11 +65,26 @@ def read_terms(text: str) -> tuple[int | None, list[Term]]:
     if len(rows[0]) == 2 and (rows[1:] or rows[0][1].gap == "="):
         return _indexed(rows)
     if rows[1:] and (odd := next((row for row in rows if row[1:]), None)):
-        raise InputError(
-            f"line {odd[0].line}: expected one term a line, an index and a term on every line, "
+        raise odd[0].error(
+            "expected one term a line, an index and a term on every line, "
             "or one list, with a comma at each line break or in brackets"
         )
     return offset, [item.value for row in rows for item in row]
+
+
+def _oeis_entry(text: str) -> tuple[str, int | None]:
+    """Of an entry in the internal format, keep the data on their lines, and return the offset."""
+    if not re.search(r"(?:^|[\r\n])%S ", text):
+        return text, None
+    lines = [line.strip() for line in text.splitlines()]
+    fields = list(filter(None, map(_FIELD.match, lines)))
+    keys = [field[1] for field in fields]
+    if keys.count("S") > 1 or len({field[2] for field in fields} - {None}) > 1:
+        raise InputError("the file has several OEIS entries; give one")
+    wanted = ("%V", "%W", "%X") if "V" in keys else ("%S", "%T", "%U")  # V to X have the signs
+    data = (x if x.startswith(wanted) or pastes.is_data(x) else "" for x in lines)
+    offset = re.search(r"(?:^|[\r\n])\s?%O (?:A\d{6} ?)?(-?\d{1,18})\b", text)
+    return _FIELD.sub("", "\n".join(data)), int(offset[1]) if offset else None
 
 
 def _one_list(items: list[Item]) -> list[Item] | None:
@@ -81,23 +99,17 @@ def _one_list(items: list[Item]) -> list[Item] | None:
 
 def _rows(items: list[Item], bracketed: bool) -> list[Row]:
     """Return the inner lists, or else the runs of numbers that belong together."""
-    if any(isinstance(item.value, list) for item in items):
+    if any(map(_is_list, items)):
         for item in items:
-            if (
-                not isinstance(item.value, list)
-                or not item.value
-                or any(isinstance(x.value, list) for x in item.value)
-            ):
-                raise InputError(
-                    f"line {item.line}: expected one list of terms, or of pairs of index and term"
-                )
+            if not _is_list(item) or not item.value or any(map(_is_list, item.value)):
+                raise item.error("expected one list of terms, or of pairs of index and term")
         return [item.value for item in items]
     lines = _split(items, "\n")
     if lines[1:] and all(len(line) == 2 for line in lines[:3]) and _counts_up(lines[:3]):
         if all(line[-1].gap.endswith("?") for line in lines):
-            raise InputError(
-                f"line {items[0].line}: these may be indices and terms, or terms with marks at the "
-                "thousands. Put a plain space after each index, or leave the marks out"
+            raise items[0].error(
+                "these may be indices and terms, or terms with marks at the thousands. "
+                "Put a plain space after each index, or leave the marks out"
             )
         return lines
     marks = {mark for item in items[1:] for mark in ",;" if mark in item.gap}
@@ -116,6 +128,10 @@ def _rows(items: list[Item], bracketed: bool) -> list[Row]:
     return rows
 
 
+def _is_list(item: Item) -> bool:
+    return isinstance(item.value, list)
+
+
 def _split(items: list[Item], mark: str) -> list[Row]:
     starts = [i for i, item in enumerate(items) if not i or mark in item.gap]
     return [items[lo:hi] for lo, hi in pairwise([*starts, len(items)])]
@@ -131,16 +147,14 @@ def _check_gaps(row: Row) -> None:
     gaps = {item.gap for item in row[1:2] + inner}
     for before, item in zip(inner[:1] + inner, inner, strict=False):
         if item.gap.endswith("?") and item.gap[:-1] not in gaps and len(gaps) > 1:
-            raise InputError(
-                f"line {item.line}: {item.value:03} may be a term, or the end of the number before "
-                "it. Write the terms without marks at the thousands"
+            raise item.error(
+                f"{item.value:03} may be a term, or the end of the number before it. "
+                "Write the terms without marks at the thousands"
             )
         if len(_marks(item)) > 1:
-            raise InputError(f"line {item.line}: a term is missing between two separators")
+            raise item.error("a term is missing between two separators")
         if _marks(item) != _marks(before):
-            raise InputError(
-                f"line {item.line}: the separator changes before {shorten(term_text(item.value))}"
-            )
+            raise item.error(f"the separator changes before {_shown(item.value)}")
 
 
 def _marks(item: Item) -> list[str]:
@@ -150,16 +164,14 @@ def _marks(item: Item) -> list[str]:
 def _indexed(rows: list[Row]) -> tuple[int, list[Term]]:
     offset = rows[0][0].value
     if offset.denominator != 1 or abs(offset) > _MAX_OFFSET:
-        raise InputError(
-            f"line {rows[0][0].line}: the first index must be an integer within the limit of "
-            f"{_MAX_OFFSET:,}"
-        )
+        raise rows[0][0].error(f"the first index must be an integer up to {_MAX_OFFSET:,}")
     for expected, (index, *terms) in enumerate(rows, int(offset)):
         if len(terms) != 1:
-            raise InputError(f"line {index.line}: expected an index and a term, as before it")
+            raise index.error("expected an index and a term, as before it")
         if index.value != expected:
-            raise InputError(
-                f"line {index.line}: expected the index {expected}, "
-                f"not {shorten(term_text(index.value))}"
-            )
+            raise index.error(f"expected the index {expected}, not {_shown(index.value)}")
     return int(offset), [term.value for _, term in rows]
+
+
+def _shown(term: Term) -> str:
+    return shorten(term_text(term))

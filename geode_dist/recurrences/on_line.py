@@ -1,22 +1,17 @@
 """A recurrence of G along a line. Its terms are checked, and the open ones are computed."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from typing import Any, ClassVar, Self
-
-from flint import fmpq
 
 from geode_dist.arithmetic.rationals import Term
 from geode_dist.equations.growth import describe_growth
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.equations.unroll import Report, open_terms, unroll
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.formats.export import Unknown
 from geode_dist.numbers import exact
-from geode_dist.numbers.index import Index, Line, weight
+from geode_dist.numbers.index import Line
 
 _CHECKED_AT_ONCE = 64
 _EXPORTED_TERMS = 100
@@ -32,11 +27,11 @@ class LineRecurrence(Recurrence):
     def name(self) -> str:
         return str(self.line)
 
-    @property
-    def unknown(self) -> Unknown:
-        # G lies between multiples of C, whose rate is known.
-        known = _rate_of_c(self.line.step), _as_powers(self.line.step)
-        return Unknown("a", 1, self.terms, partial(describe_growth, self, known))
+    def growth(self) -> str | None:
+        from geode_dist.numbers.asymptotics import Stirling
+
+        stirling = Stirling(self.line)  # G lies between multiples of C, whose rate is known
+        return describe_growth(self, (stirling.rate, stirling.powers))
 
     def open_term(self, n: int) -> Term:
         m = self.line.at(n)
@@ -63,16 +58,6 @@ class LineRecurrence(Recurrence):
         start, step = self.line.start, self.line.step
         sequence = {"name": self.name, "dimension": len(step), "start": [*start], "step": [*step]}
         return super()._body() | {"sequence": sequence}
-
-
-def _rate_of_c(step: Index) -> fmpq:
-    top = sum(step) + weight(step)
-    return fmpq(top**top, math.prod(x**x for x in (weight(step), *step)))
-
-
-def _as_powers(step: Index) -> str:
-    top, bottom = sum(step) + weight(step), [x for x in (weight(step), *step) if x > 1]
-    return "/".join(f"{x}^{x}" for x in (top, *bottom)) + " = " if bottom else ""
 
 
 def _checked(

@@ -19,11 +19,11 @@ S3_CREDENTIALS = {
 }
 
 
-def start(*arguments, prefix=(), env=None, **options):
+def start(*arguments, prefix=(), env=None, python=sys.executable, **options):
     """Start the command as a user would: without the log level that the `command` fixture sets."""
     env = {k: x for k, x in (env or os.environ).items() if k != "DASK_LOGGING__DISTRIBUTED"}
     return subprocess.Popen(
-        [*prefix, *COMMAND, *map(str, arguments)],
+        [*prefix, python, *COMMAND[1:], *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -42,6 +42,13 @@ def finish(process, code=0):
 
 def run(*arguments, code=0, **options):
     return finish(start(*arguments, **options), code)
+
+
+def without_geode_dist(folder):
+    """Return the environment of a process that cannot import geode-dist."""
+    (folder / "bare").mkdir(exist_ok=True)
+    (folder / "bare" / "geode_dist.py").write_text("raise ImportError('geode_dist')")
+    return {"PYTHONPATH": str(folder / "bare")}
 
 
 def until(condition, seconds=90):
@@ -68,28 +75,26 @@ def living(processes):
 
 def workers_of(process):
     """Return the worker processes of a command's local cluster."""
-    found = []
-    for child in living(psutil.Process(process.pid).children()):
-        with suppress(psutil.NoSuchProcess):
-            found += [child] * ("--multiprocessing-fork" in child.cmdline())
-    return found
+    return living(psutil.Process(process.pid).children())
 
 
 class Cluster:
     """`dask scheduler` and `dask worker`, which the test can kill."""
 
-    def __init__(self, folder, env=(), protocol="tcp", **where):
+    def __init__(self, folder, env=(), protocol="tcp", port=0, **where):
         self.folder, self.workers = folder, []
         self.env = os.environ | {"DASK_LOGGING__DISTRIBUTED": "info"} | dict(env)
         self._everyone, self._protocol = [], protocol
         file = folder / f"scheduler-{time.monotonic_ns()}.json"
-        self.scheduler = self._dask("scheduler", "--port", "0", "--scheduler-file", file, **where)
+        self.scheduler = self._dask(
+            "scheduler", "--port", str(port), "--scheduler-file", file, **where
+        )
         until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def _dask(self, *arguments, env=(), prefix=(), host="127.0.0.1"):
+    def _dask(self, *arguments, env=(), prefix=(), host="127.0.0.1", python=sys.executable):
         ports = ["--host", host, "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-        command = [sys.executable, "-m", "dask", *arguments, "--protocol", self._protocol]
+        command = [python, "-m", "dask", *arguments, "--protocol", self._protocol]
         with (self.folder / "cluster.log").open("a") as log:
             process = subprocess.Popen(
                 [*prefix, *command, *ports],

@@ -1,14 +1,12 @@
 """The Dask client for a job: the user's own, one to a scheduler, or that of a local cluster."""
 
 import logging
-import multiprocessing.resource_tracker
 import os
-import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from importlib.machinery import ModuleSpec
 from typing import Any
 
 import dask
@@ -16,24 +14,25 @@ import psutil
 from distributed import Client as Client
 from distributed import LocalCluster
 
+from geode_dist.cluster import processes as children
 from geode_dist.errors import InputError, NoResultError
 
 _CONNECT_SECONDS = 10
+_FILES, _FILES_PER_WORKER = 24, 6
 
 _LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",  # idle polling takes cores from the workers
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.dashboard.tasks.task-stream-length": 2000,  # each takes a kilobyte
-    "distributed.scheduler.worker-ttl": None,  # its nanny sees a worker die, and a laptop may sleep
-    # Dask has glibc give back every block of 64 kB. Long integers then cost a tenth in page faults.
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
-    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+    "distributed.scheduler.worker-ttl": None,  # we see a worker die, and a laptop may sleep
 }
 _NO_PAGES: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
 }
+_starting = threading.Lock()
+"""Held while a cluster starts, for the settings and warning filters of the whole process."""
 
 
 def ask(client: Client, question: str, seconds: float | None = None, **arguments: Any) -> Any:
@@ -70,39 +69,59 @@ def local(workers: int, processes: bool = True, dashboard: bool = True) -> Itera
 
     Without `processes` they are threads of this process, and start at once.
     """
-    _find_certificates()
-    if processes and os.name == "posix":
-        _start_tracker()
+    _allow_open_files(workers)
+    secure = dask.config.get("distributed.comm.require-encryption")
+    if secure:
+        _find_certificates()
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set(_LOCAL_SETTINGS | ({} if dashboard else _NO_PAGES)))
-        stack.enter_context(_environment_kept())
-        stack.enter_context(_main_module_hidden())
-        with _interrupts_held(), warnings.catch_warnings():
+        stack.callback(_forget_scratch_folders)
+        for name in ("distributed", "bokeh"):  # two overlapping `silence_logs` would leave a trace
+            for handler in logging.getLogger(name).handlers:
+                handler.addFilter(only := lambda record: record.levelno >= logging.CRITICAL)
+                stack.callback(handler.removeFilter, only)
+        settings = _LOCAL_SETTINGS | ({} if dashboard else _NO_PAGES)
+        with _starting, dask.config.set(settings), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port 8787 is already in use")
-            secure = dask.config.get("distributed.comm.require-encryption")
             try:
                 cluster = LocalCluster(
-                    n_workers=workers,
+                    n_workers=0 if processes else workers,
                     threads_per_worker=1,
-                    processes=processes,
+                    processes=False,
                     host="127.0.0.1",
                     protocol="tls" if secure else "tcp",  # `inproc` probes an outside address
                     dashboard_address=f"127.0.0.1:{8787 if dashboard else 0}",
                     scheduler_kwargs={"dashboard": dashboard},
                     memory_limit=0,  # the planner has checked the whole; one task may take most
-                    silence_logs=logging.CRITICAL,
+                    silence_logs=False,
                 )
             except (OSError, RuntimeError) as error:
                 raise NoResultError(f"cannot start a local cluster: {_root(error)}") from None
-            stack.callback(_shut_down, cluster)
+            stack.callback(cluster.close)
+        if processes:
+            stack.enter_context(children.workers(cluster.scheduler, workers, settings))
         yield stack.enter_context(Client(cluster, set_as_default=False))
 
 
-def _start_tracker() -> None:
-    """Start the process that removes our semaphores. Later, it would let interrupts through."""
-    with _environment_kept():
-        os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # that it did so, after a kill
-        multiprocessing.resource_tracker.ensure_running()
+def _allow_open_files(workers: int) -> None:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    needed = psutil.Process().num_fds() + _FILES + _FILES_PER_WORKER * workers
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    soft, hard = (sys.maxsize if x == resource.RLIM_INFINITY else x for x in limits)
+    if hard < needed:
+        raise NoResultError(
+            f"the local cluster needs {needed} open files, and the limit is {hard}. "
+            "Raise it with `ulimit -n`, or give fewer --workers"
+        )
+    if soft < 2 * needed:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(2 * needed, hard), limits[1]))
+
+
+def _forget_scratch_folders() -> None:
+    """Dask's servers put theirs on the path for imports, and leave them there."""
+    sys.path[:] = [x for x in sys.path if "dask-scratch-space" not in x or os.access(x, os.F_OK)]
 
 
 def _root(error: BaseException) -> BaseException:
@@ -110,8 +129,6 @@ def _root(error: BaseException) -> BaseException:
 
 
 def _find_certificates() -> None:
-    if not dask.config.get("distributed.comm.require-encryption"):
-        return
     roles = (
         f"{role}.{part}" for role in ("scheduler", "worker", "client") for part in ("cert", "key")
     )
@@ -119,55 +136,3 @@ def _find_certificates() -> None:
         path = dask.config.get(key, None)
         if path and "\n" not in path and not os.access(path, os.R_OK):
             raise InputError(f"Dask is set up for TLS, but cannot read {path}, its {key}")
-
-
-def _shut_down(cluster: LocalCluster) -> None:
-    """Kill the workers. A polite end would wait for their tasks, and they hold nothing of worth."""
-    with _interrupts_held():
-        for nanny in cluster.workers.values() if cluster.processes else ():
-            nanny.close_gracefully()  # so that it starts no successor
-            if nanny.pid:
-                with suppress(psutil.NoSuchProcess):
-                    psutil.Process(nanny.pid).kill()
-        cluster.close()
-
-
-@contextmanager
-def _environment_kept() -> Iterator[None]:
-    """Undo what Dask sets for its workers in the process that starts them."""
-    names = ["PYTHONHASHSEED", "PYTHONWARNINGS"]
-    names += ["__DASK_PARENT_PID", "DASK_PARENT"]  # one variable, as new and old releases name it
-    names += dask.config.get("distributed.nanny.pre-spawn-environ")
-    before, path = {name: os.environ[name] for name in names if name in os.environ}, set(sys.path)
-    try:
-        yield
-    finally:
-        for name in names:
-            os.environ.pop(name, None)
-        os.environ.update(before)
-        sys.path[:] = [x for x in sys.path if x in path or "dask-scratch-space" not in x]
-
-
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """Keep new processes from running the user's script again, so that it needs no main guard."""
-    main = sys.modules["__main__"]
-    spec = getattr(main, "__spec__", None)
-    main.__spec__ = ModuleSpec("__main__", None)
-    try:
-        yield
-    finally:
-        main.__spec__ = spec
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Hold Ctrl-C back. Threads and processes that start meanwhile never receive it."""
-    if os.name != "posix":
-        yield
-        return
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -1,5 +1,6 @@
 """Runs calls on Dask workers: a bounded number at a time, and again if a worker fails under one."""
 
+import pickle
 import queue
 import secrets
 import time
@@ -10,7 +11,7 @@ from typing import Any, Generic
 
 from distributed import Future, KilledWorker
 
-from geode_dist.cluster.tasks import Item, Outcome, TaskContext, Value, entry_point, outcome_of
+from geode_dist.cluster.tasks import Item, Outcome, TaskContext, Value, packed
 from geode_dist.cluster.workers import Workers, connected
 from geode_dist.errors import NoResultError
 from geode_dist.store.outages import OutageError, StoreError
@@ -30,16 +31,12 @@ class Pool:
         self.workforce = workers
         self._run, self._numbers = secrets.token_hex(4), count()
 
-    def submit(
-        self, stage: str, function: Callable[[Any], Any], item: Any, **options: Any
-    ) -> Future[Any]:
+    def submit(self, stage: str, function: Callable[[Any], Any], item: Any) -> Future[Any]:
         """Start a task, after those before it. The dashboard groups it under `stage`."""
         client, key = self.workers.client, (f"{stage}-{self._run}", next(self._numbers))
-        payload = self._context.packed(function, item)
+        task = packed(self._context.bind(function, item))
         with connected(client):
-            future: Future[Any] = client.submit(
-                entry_point(), payload, key=key, fifo_timeout=0, **options
-            )
+            future: Future[Any] = client.submit(pickle.loads, task, key=key, fifo_timeout=0)
         return future
 
     def map(
@@ -133,7 +130,9 @@ class _Submitted(Generic[Item, Value]):
             if self._failures[name] < _TRIES:
                 self.start([item])
                 return
-        yield item, outcome_of(answer)
+        if isinstance(answer, Exception):
+            raise answer
+        yield item, answer
 
     def _rescue(self) -> None:
         """Dask leaves a paused worker the tasks that it holds. Give them to the others."""

@@ -46,8 +46,14 @@ class Stage:
 class Progress:
     """Work is counted in estimated seconds of one core. The time left follows the real pace."""
 
-    def __init__(self, job: Job, watch: Watcher | None = None) -> None:
-        self.job, self.status = job, Status()
+    def __init__(
+        self,
+        job: Job,
+        watch: Watcher | None = None,
+        restarts_after: Callable[[BaseException], bool] | None = None,
+    ) -> None:
+        self.job, self.status = job, Status(restartable=restarts_after is not None)
+        self._restarts_after = restarts_after
         self.watchers = [watch] if watch else []
         self.stages: dict[str, Stage] = defaultdict(Stage)
         self.first_piece: Callable[[], None] | None = None
@@ -70,7 +76,9 @@ class Progress:
         self._heart.join()
         if error is None:
             self.status.state, self.status.progress = "done", 1
-        elif self.status.process is not None:  # or else the scheduler will start it again
+        elif self._restarts_after and self._restarts_after(error):
+            self.status.process = None
+        else:
             states = {CancelledError: "cancelled", KeyboardInterrupt: "interrupted"}
             self.status.state = states.get(type(error), "failed")
             self.status.message = str(error) or None

@@ -1,13 +1,20 @@
-"""What runs on a worker around each call: the tests of its version and of its view of the store."""
+"""How a call travels to a worker, and its outcome back.
 
+No bytecode is sent, since it would crash another version of Python. Functions travel by name, and
+the two modules that must run without geode-dist travel as source.
+"""
+
+import inspect
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from types import ModuleType
 from typing import Any, Generic, TypeVar
 
+from geode_dist.cluster import on_worker
 from geode_dist.cluster.pieces import restored
-from geode_dist.errors import NoResultError
+from geode_dist.errors import InputError, NoResultError
 from geode_dist.store import outages
 from geode_dist.store.files import Files
 from geode_dist.store.outages import OutageError, StoreError
@@ -15,6 +22,27 @@ from geode_dist.version import identity
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+
+_source = cache(inspect.getsource)
+
+
+@dataclass(frozen=True)
+class FromSource:
+    """Unpickles as the value of an expression in a module, which the receiver compiles itself."""
+
+    module: ModuleType
+    expression: str
+    arguments: tuple[Any, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        names = {"source": _source(self.module), "arguments": self.arguments}
+        return eval, (f"exec(source, globals()) or {self.expression}", names)
+
+
+def packed(function: Callable[[str], Any]) -> bytes:
+    """Return a task for `pickle.loads`, which calls the function with its worker's address."""
+    arguments = identity(), pickle.dumps(function)
+    return pickle.dumps(FromSource(on_worker, "run(*arguments)", arguments))
 
 
 @dataclass(frozen=True)
@@ -40,62 +68,26 @@ class TaskContext:
     under_way: bool = True
     """Whether the job has begun, so that a store that does not answer has an outage."""
 
-    def packed(self, function: Callable[[Any], Any], item: Any) -> bytes:
-        return pickle.dumps(partial(self._run, function, item))
+    def bind(self, function: Callable[[Any], Any], item: Any) -> Callable[[str], Any]:
+        return partial(self._run, function, item)
 
     def _run(self, function: Callable[[Any], Any], item: Any, worker: str) -> Any:
-        if self.under_way:
-            outages.reached.add(self.files.url)
-        _look(self.files, self.marker, worker)
-        return call(function, item, worker)
-
-
-@cache
-def _look(files: Files, marker: str, worker: str) -> None:
-    try:
-        if files.read(marker) is not None:
-            return
-        cause = "Use a directory that every machine mounts at that path, or an s3:// URL"
-    except OutageError:
-        raise
-    except StoreError as error:
-        cause = f"It says: {error}"
-    raise StoreError(f"the worker {worker} does not see the store {files.url}. {cause}")
-
-
-@cache
-def entry_point() -> Callable[..., Any]:
-    """Return the function that Dask runs. A closure travels as code and not as a name, so it can
-    speak for a worker that has another geode-dist or none, and the scheduler needs none at all.
-    """
-    expected = identity()
-
-    def geode_task(payload: bytes, dask_worker: Any = None) -> Any:
-        import pickle
-
-        from distributed import get_worker
-
-        worker = (dask_worker or get_worker()).address
         try:
-            from geode_dist.version import identity
-        except ImportError:
-            return f"the worker {worker} does not have geode-dist installed"
-        if identity() != expected:
-            return f"the worker {worker} has another version of geode-dist: {identity()}"
-        from geode_dist.errors import InputError, NoResultError
-
-        try:
-            return pickle.loads(payload)(worker)
+            self.check(worker)
+            return call(function, item, worker)
         except (InputError, NoResultError) as error:
             return error  # raised, it would fill the worker's log with a traceback
 
-    return geode_task
-
-
-def outcome_of(answer: Any) -> Any:
-    """Return the `Outcome` that a task has brought back, or raise its error."""
-    if isinstance(answer, str):
-        raise NoResultError(f"{answer}. Install this one there: {identity()}")
-    if isinstance(answer, Exception):
-        raise answer
-    return answer
+    @cache  # noqa: B019
+    def check(self, worker: str) -> None:
+        if self.under_way:
+            outages.reached.add(self.files.url)
+        try:
+            if self.files.read(self.marker) is not None:
+                return
+            cause = "Use a directory that every machine mounts at that path, or an s3:// URL"
+        except OutageError:
+            raise
+        except StoreError as error:
+            cause = f"It says: {error}"
+        raise StoreError(f"the worker {worker} does not see the store {self.files.url}. {cause}")

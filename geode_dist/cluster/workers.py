@@ -1,6 +1,7 @@
 """The workers that a job has at the moment, and what keeps them from working."""
 
 import math
+import pickle
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -9,12 +10,14 @@ from dataclasses import replace
 from typing import Any
 
 from distributed import Client
+from distributed.scheduler import NoWorkerError
 
-from geode_dist.cluster import memory
+from geode_dist.cluster import memory, on_worker
 from geode_dist.cluster.connection import ask
-from geode_dist.cluster.tasks import TaskContext, entry_point, outcome_of
+from geode_dist.cluster.tasks import FromSource, TaskContext
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.units import quantity
+from geode_dist.units import duration, quantity
+from geode_dist.version import identity
 
 PAUSE_SECONDS = 30
 """A job ends when all its workers have been paused for this long."""
@@ -29,10 +32,16 @@ class ClusterLostError(NoResultError):
 
 @contextmanager
 def connected(client: Client) -> Iterator[None]:
+    """Put the cluster's own failures into words."""
     if client.status != "running":
         raise ClusterLostError
     try:
         yield
+    except ImportError as error:
+        raise NoResultError(str(error)) from None
+    except NoWorkerError as error:
+        limit = duration(error.timeout)
+        raise NoResultError(f"the scheduler's no-workers-timeout of {limit} has passed") from None
     except Exception as error:
         if isinstance(error, OSError | CancelledError) or client.status != "running":
             raise ClusterLostError from None
@@ -78,10 +87,15 @@ class Workers:
 
     def inspect(self, context: TaskContext) -> None:
         """Fail now if a worker has another version, or does not see the store."""
-        payload = replace(context, under_way=False).packed(memory.of_this_machine, "/")
+        run: Any = FromSource(on_worker, "run")
+        measure = replace(context, under_way=False).bind(memory.of_this_machine, "/")
         with connected(self.client):
-            answers = self.client.run(entry_point(), payload, on_error="ignore")
-        self._machines = {name: outcome_of(answer).value for name, answer in answers.items()}
+            answers = self.client.run(run, identity(), pickle.dumps(measure), on_error="return")
+        for name, answer in answers.items():
+            if isinstance(answer, ImportError | NoResultError):
+                raise NoResultError(str(answer))
+            if not isinstance(answer, Exception):  # or else it has just left
+                self._machines[name] = answer.value
 
     def hindrance(self) -> str | None:
         """Say why no task can start. Raise if that is for want of memory, and will not pass."""

@@ -1,28 +1,26 @@
 """Starts a coordinator that outlives the command: a new process, or a task on the user's cluster.
 
-The task's claim to its job is the record `detached.json`. It names the scheduler, so that a reader
-can tell a queue from a lost cluster, and counts the coordinators that were lost to no avail.
+The task's claim to its job is the record `detached.json`. It names the scheduler and the task, so
+that a reader can ask after it, and counts the coordinators that were lost to no avail.
 """
 
 import logging
 import pickle
 import secrets
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any
+from functools import partial
 
 from distributed import Client, fire_and_forget, get_worker, worker_client
 
-from geode_dist.cluster import dashboard
-from geode_dist.cluster.pool import Pool
+from geode_dist.cluster import dashboard, on_scheduler, processes
+from geode_dist.cluster.connection import ask
 from geode_dist.cluster.progress import Progress
-from geode_dist.cluster.tasks import TaskContext, outcome_of
-from geode_dist.cluster.workers import PAUSE_SECONDS, ClusterLostError, Workers
+from geode_dist.cluster.tasks import FromSource, TaskContext, packed
+from geode_dist.cluster.workers import PAUSE_SECONDS, ClusterLostError, Workers, connected
 from geode_dist.coordinator import launch
-from geode_dist.coordinator.coordinator import coordinate
 from geode_dist.coordinator.planner import Plan
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.store.jobs import Job, Store
@@ -39,25 +37,17 @@ _HANDOVER_SECONDS = PAUSE_SECONDS + 5
 
 def in_a_process(plan: Plan) -> None:
     """Start the job, and return once its cluster is up."""
-    command = [sys.executable, "-P", "-c", f"import {__name__} as m; m.from_pipe()"]
-    apart: dict[str, Any] = {"start_new_session": True}
-    if sys.platform == "win32":  # which ignores that
-        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    quiet = subprocess.DEVNULL
-    child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **apart)
-    assert child.stdin is not None
     plan.job.report(Status(process=None, restartable=True))
-    with child.stdin:
-        pickle.dump(plan, child.stdin)
+    child = processes.spawn(partial(_alone, plan), stderr=subprocess.DEVNULL)
     _hand_over(plan.job, lambda status: bool(status.dashboard) or child.poll() is not None)
     if link := plan.job.status.dashboard:
         log.info("Dashboard: %s", link)
 
 
-def from_pipe() -> None:
-    """Be the coordinator of the plan on standard input. Errors go to the job's status."""
+def _alone(plan: Plan) -> None:
+    """Be the coordinator, on a local cluster. Errors go to the job's status."""
     with ExitStack() as lifetime:
-        launch.attached(pickle.load(sys.stdin.buffer), None, lifetime, with_dashboard=True)
+        launch.attached(plan, None, lifetime, with_dashboard=True)
 
 
 def as_a_task(plan: Plan, client: Client) -> None:
@@ -65,22 +55,27 @@ def as_a_task(plan: Plan, client: Client) -> None:
     job, workers = plan.job, Workers(client, plan.memory)
     with Store(job.files).marker() as marker:
         workers.inspect(TaskContext(job.files, marker))
-    if link := dashboard.link(client):
-        log.info("Dashboard: %s", link)
-    claim = secrets.token_hex(16)
+    link, key = dashboard.link(client), f"coordinator-{secrets.token_hex(16)}"
+    try:
+        plugin = pickle.dumps(FromSource(on_scheduler, "Supervisor(*arguments)", (key,)))
+        ask(client, "register_scheduler_plugin", plugin=plugin, name=key, idempotent=True)
+        retries = 0
+    except Exception as error:
+        log.warning("The scheduler will restart the coordinator only three times: %s", error)
+        retries = 3
+    with connected(client):
+        client.set_metadata(["geode-dist", key], {"begun": False})
     assert client.scheduler is not None
-    job.write("detached", {"scheduler": client.scheduler.address, "claim": claim, "starts": 0})
+    job.write("detached", {"scheduler": client.scheduler.address, "task": key, "starts": 0})
     job.report(Status(stage=WAITING, dashboard=link, process=None, restartable=True))
-    pool = Pool(workers, TaskContext(job.files, job.kept("job.json")))
-    task = pool.submit("coordinator", _coordinate, (plan, claim, link), priority=10)
-    fire_and_forget(task)
-    _spare(client, task.key)
+    with connected(client):
+        payload = packed(partial(_coordinate, plan, key, link))
+        task = client.submit(pickle.loads, payload, key=key, priority=10, retries=retries)
+        fire_and_forget(task)
 
     def taken(status: Status) -> bool:
-        if task.status == "finished":
-            outcome_of(task.result())
         workers.hindrance()
-        return status.process is not None or task.done() or not workers.info
+        return status.process is not None or not workers.info
 
     try:
         _hand_over(job, taken)
@@ -102,49 +97,27 @@ def _hand_over(job: Job, taken: Callable[[Status], bool]) -> None:
         raise NoResultError(status.message or "the coordinator did not start")
 
 
-def _spare(client: Client, key: Any) -> None:
-    """Have the scheduler start a task again whatever befalls it, for a good many times more.
+def _coordinate(plan: Plan, key: str, link: str | None, address: str) -> None:
+    """Be the coordinator. To raise `ConnectionError` is to have the scheduler start another."""
+    job, worker, entry = plan.job, get_worker(), ["geode-dist", key]
 
-    Dask gives up on a task when four workers have died under it, in its whole life, and no option
-    of the task changes that. Each coordinator renews this allowance, and keeps its own count.
-    """
-    allowance = 4 * FRUITLESS_STARTS
+    def passing(error: BaseException) -> bool:
+        leaving = worker.status.name not in ("running", "paused")
+        return leaving or isinstance(error, ClusterLostError | OutageError | OSError)
 
-    async def spare(dask_scheduler: Any) -> None:
-        import asyncio
-
-        for _ in range(100):  # the task may still be on its way
-            if task := dask_scheduler.tasks.get(key):
-                task.suspicious, task.retries = -allowance, allowance
+    try:
+        with worker_client() as client:
+            begun = client.get_metadata([*entry, "begun"])
+            TaskContext(job.files, job.kept("job.json"), under_way=begun).check(address)
+            client.set_metadata(entry, {"begun": True})
+            record = job.record("detached") or {}
+            if record.get("task") != key or job.record("result") or job.cancelled:
                 return
-            await asyncio.sleep(0.02)
-
-    try:
-        client.run_on_scheduler(spare)
-    except Exception as error:
-        log.warning("The scheduler will restart the coordinator only three times: %s", error)
-
-
-def _coordinate(arguments: tuple[Plan, str, str | None]) -> None:
-    """Be the coordinator. To raise `ConnectionError` is to have Dask start another."""
-    try:
-        _take_up(*arguments)
-    except OutageError as error:
-        raise ConnectionError(str(error)) from None
-
-
-def _take_up(plan: Plan, claim: str, link: str | None) -> None:
-    job, worker = plan.job, get_worker()
-    record = job.record("detached")
-    if not record or record["claim"] != claim or job.record("result") or job.cancelled:
-        return
-    job.write("detached", record | {"starts": record["starts"] + 1})
-    progress = Progress(job)
-    progress.status.restartable, progress.status.dashboard = True, link
-    progress.first_piece = lambda: job.write("detached", record | {"starts": 0})
-    with progress:
-        try:
-            with worker_client() as client:
+            job.write("detached", record | {"starts": record["starts"] + 1})
+            progress = Progress(job, restarts_after=passing)
+            progress.status.dashboard = link
+            progress.first_piece = lambda: job.write("detached", record | {"starts": 0})
+            with progress:
                 if record["starts"] >= FRUITLESS_STARTS:
                     raise NoResultError(
                         f"the coordinator's worker was lost {record['starts']} times in a row with "
@@ -152,11 +125,8 @@ def _take_up(plan: Plan, claim: str, link: str | None) -> None:
                         "for want of memory, or outlasts their lifetime. "
                         + Workers(client, plan.memory).need
                     )
-                _spare(client, worker.get_current_task())
-                coordinate(plan, client, progress)
-        except Exception as error:
-            leaving = worker.status.name not in ("running", "paused")
-            if not (leaving or isinstance(error, ClusterLostError | OutageError | OSError)):
-                raise
-            progress.status.process = None  # it may be this worker alone that is lost
+                launch.coordinate(plan, client, progress)
+    except Exception as error:
+        if passing(error):
             raise ConnectionError(f"the coordinator cannot go on here: {error}") from None
+        raise

@@ -1,22 +1,27 @@
-"""Plans a job for the machines at hand, and runs its coordinator in this process."""
+"""Plans a job for the machines at hand, and takes it to its result."""
 
 import logging
 import math
+import shutil
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 import dask.system
 from distributed import Client
 
 from geode_dist import rates
 from geode_dist.cluster import connection, dashboard, memory
+from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress, Watcher
+from geode_dist.cluster.run import Run
+from geode_dist.cluster.tasks import TaskContext
 from geode_dist.cluster.workers import Workers
 from geode_dist.coordinator import planner
-from geode_dist.coordinator.coordinator import coordinate
 from geode_dist.coordinator.planner import Machines, Plan
 from geode_dist.methods.request import Request
 from geode_dist.store.jobs import Store
+from geode_dist.units import quantity
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +64,23 @@ def attached(
         client = client or lifetime.enter_context(
             connection.local(machines.threads, machines.processes, with_dashboard)
         )
-        if with_dashboard and (link := dashboard.link(client)):
-            log.info("Dashboard: %s", link)
-            progress.status.dashboard = link
+        if with_dashboard:
+            progress.status.dashboard = dashboard.link(client)
         coordinate(plan, client, progress)
+
+
+def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
+    """Be the job's coordinator, wherever this code happens to run."""
+    job, needed = plan.job, plan.estimate.disk_bytes
+    if job.files.local and (free := shutil.disk_usage(job.files.url).free) < needed:
+        log.warning("The job writes about %s, but %s is free", quantity(needed), quantity(free))
+    with Store(job.files).marker() as marker:
+        workers, context = Workers(client, plan.memory), TaskContext(job.files, marker)
+        workers.inspect(context)
+        if progress.status.dashboard:
+            what = str(plan.work.request)
+            progress.watchers.append(partial(dashboard.post, client, progress, what))
+        progress.begin(plan.estimate.work, plan.seconds)
+        run = Run(Pool(workers, context), progress)
+        result = plan.work.compute(run)
+    job.finish(result | {"repairs": dict(+run.repairs)})

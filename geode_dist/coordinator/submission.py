@@ -15,7 +15,7 @@ from geode_dist.methods.request import Request
 from geode_dist.store import results
 from geode_dist.store.jobs import Job, Store
 from geode_dist.store.outages import LONGEST_PAUSE
-from geode_dist.store.status import Status
+from geode_dist.store.status import STALE_SECONDS, Status
 from geode_dist.units import duration
 
 if TYPE_CHECKING:
@@ -74,15 +74,19 @@ def dry_run(request: Request, where: Where) -> str:
 def wait(job: Job, watch: Watcher | None = None, queued: bool = True) -> Status:
     """Return the job's status once it no longer runs, or without `queued` once nobody works on it.
 
-    A coordinator is silent while the store is out, and is given time to speak again.
+    A coordinator is silent while the store is out, and is given time to speak again. A mount
+    that remembers "no such file", as NFS does, shows a result some time after its job has ended.
     """
-    said, heard = None, time.monotonic()
+    said, heard, result = None, time.monotonic(), job.kept("result.json")
     while True:
         asked = time.monotonic()
         status = job.status
         if time.monotonic() - asked > _OUTAGE_SECONDS:
             heard = time.monotonic() + 2 * LONGEST_PAUSE
-        if status.state == "running" and (queued or status.process):
+        if status.state == "dead" and status.progress == 1:
+            if time.time() > status.updated + 2 * STALE_SECONDS or job.files.read(result):
+                return status
+        elif status.state == "running" and (queued or status.process):
             if status.message and status.message != said:
                 log.info("Waiting: %s", status.message)
             said = status.message

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -11,14 +12,16 @@ from datetime import UTC, datetime
 from typing import Any
 
 from geode_dist.errors import InputError, NoResultError
+from geode_dist.store import scheduler
 from geode_dist.store.files import Files
 from geode_dist.store.outages import OutageError, StoreError, impatient
-from geode_dist.store.status import WAITING, Status, listens
+from geode_dist.store.status import WAITING, Status
 from geode_dist.version import versions
 
 FORMAT = 1
 GROUP = {"zarr_format": 3, "node_type": "group"}
 
+_ASK_SECONDS = 5
 _ID = re.compile(r"[a-z]+-[0-9a-f]{12}")
 _PARTIAL = r"(\.[0-9a-f]{32}\.partial)"
 _WORKING = re.compile(
@@ -77,15 +80,21 @@ class Job:
         return replace(status, dashboard=None)
 
     def _between_coordinators(self, status: Status) -> Status:
-        """A detached job lives as long as its scheduler, which holds the coordinator's task."""
-        scheduler = (self.record("detached") or {}).get("scheduler")
-        if not scheduler:
-            return status if status.restarting else replace(status, state="dead", dashboard=None)
-        if status.restarting or listens(scheduler):
-            message = f"no worker of the scheduler at {scheduler} has taken the job up yet"
-            return replace(status, stage=WAITING, message=message, process=None)
-        message = f"its scheduler at {scheduler} does not answer from here"
-        return replace(status, state="dead", message=message, dashboard=None)
+        """A detached job lives as long as its scheduler holds the coordinator's task."""
+        dead = replace(status, state="dead", message=None, dashboard=None)
+        record = self.record("detached")
+        if not record:
+            return status if status.restarting else dead
+        address, key = record["scheduler"], record.get("task", "")
+        entry = scheduler.metadata(address, key, time.monotonic() // _ASK_SECONDS)
+        if entry is False and not status.restarting:
+            return replace(dead, message=f"its scheduler at {address} does not answer from here")
+        if entry is None and key:  # older releases left no entry
+            return replace(dead, message=f"the scheduler at {address} no longer has it")
+        if isinstance(entry, dict) and "failed" in entry:
+            return replace(dead, state="failed", message=str(entry["failed"]))
+        message = f"no worker of the scheduler at {address} has taken the job up yet"
+        return replace(status, stage=WAITING, message=message, process=None)
 
     @property
     def at_rest(self) -> bool:

@@ -5,9 +5,8 @@ import socket
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psutil
 
@@ -20,7 +19,6 @@ WAITING = "waiting for workers"
 """The stage of a job that has nobody to work for it."""
 
 _RESTART_SECONDS = 15
-_PROBE_SECONDS = 10
 
 
 @cache
@@ -82,18 +80,3 @@ class Status:
     @property
     def restarting(self) -> bool:
         return self.restartable and time.time() - self.updated < _RESTART_SECONDS
-
-
-def listens(address: str) -> bool:
-    """Tell whether a scheduler takes connections. Nothing is sent, and nothing is read."""
-    return _listens(address, time.monotonic() // _PROBE_SECONDS)
-
-
-@lru_cache
-def _listens(address: str, period: float) -> bool:
-    with suppress(OSError, ValueError):
-        parts = urlsplit(address)
-        if parts.hostname and parts.port:
-            socket.create_connection((parts.hostname, parts.port), _PROBE_SECONDS / 2).close()
-            return True
-    return False

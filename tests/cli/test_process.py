@@ -1,6 +1,7 @@
 """The command as a process: what it imports, its signals, its encodings and its settings."""
 
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -60,6 +61,15 @@ def test_a_command_that_computes_nothing_loads_no_compiler(arguments):
     ended = subprocess.run([sys.executable, "-c", WITNESS, *arguments], capture_output=True)
     assert not ended.returncode and b"module typer" in ended.stderr
     assert b"module llvmlite" not in ended.stderr
+
+
+def test_the_limit_of_open_files():
+    def limited(*limits):
+        return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_NOFILE, limits)}
+
+    job = ("submit", "--index", "4,7,8", "--workers", 1)
+    assert "`ulimit -n`" in run(*job, code=1, **limited(16, 16))[1]
+    assert run(*job, **limited(16, 1000))[0] == f"{known.PAPER[4, 7, 8]}\n"
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])

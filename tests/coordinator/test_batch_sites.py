@@ -2,14 +2,16 @@
 
 import os
 import shutil
+import threading
+from contextlib import suppress
 
 import known
 import pytest
 from distributed import Client, LocalCluster
-from processes import Cluster, chunks, finish, run, start, until
+from processes import Cluster, chunks, finish, run, start, until, without_geode_dist
 
 import geode_dist
-from geode_dist.store import status
+from geode_dist.store import jobs, status
 
 CHALLENGE = ("submit", "--dim", 4, "--n", 1000)
 JOB = ("submit", "--dim", 4, "--n", 30_000, "--method", "crt")
@@ -24,7 +26,7 @@ def test_a_job_waits_in_the_queue_while_its_scheduler_lives(
     tmp_path, command, only_job, monkeypatch
 ):
     monkeypatch.setattr(status, "_RESTART_SECONDS", 0)
-    monkeypatch.setattr(status, "_PROBE_SECONDS", 0.5)
+    monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
     with Cluster(tmp_path) as cluster:
         for _ in range(2):
             name, err = command(*CHALLENGE, "--scheduler", cluster.address, "--detach")
@@ -40,6 +42,50 @@ def test_a_job_waits_in_the_queue_while_its_scheduler_lives(
             0
         ].strip()
     assert "does not answer" in command("gather", name, "--wait", *elsewhere, code=1)[1]
+
+
+def test_a_queued_job_that_can_never_run(tmp_path, store, command, only_job, monkeypatch):
+    monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
+    with Cluster(tmp_path, without_geode_dist(tmp_path)) as cluster:
+        job = (*CHALLENGE, "--scheduler", cluster.address)
+        name = command(*job, "--detach")[0].strip()
+        cluster.add_worker(wait=False)
+        assert "does not have geode-dist installed" in command("gather", name, "--wait", code=1)[1]
+        assert only_job()["state"] == "failed"
+        assert "does not have geode-dist installed" in command(*job, code=1)[1]
+
+
+@pytest.mark.slow
+def test_a_queued_job_whose_workers_do_not_see_the_store(tmp_path, store, command):
+    with Cluster(tmp_path) as cluster:
+        name = command(*CHALLENGE, "--scheduler", cluster.address, "--detach")[0].strip()
+        store.rename("elsewhere")
+        cluster.add_worker()
+        err = command("gather", name, "--wait", "--store", "elsewhere", code=1)[1]
+    assert "failed (the worker tcp://" in err and "does not see the store" in err
+
+
+def test_no_workers_timeout_and_a_scheduler_that_is_restarted(
+    tmp_path, command, only_job, monkeypatch
+):
+    monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
+    with Cluster(tmp_path, {"DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT": "1s"}) as cluster:
+        job = (*CHALLENGE, "--scheduler", cluster.address)
+        assert "no-workers-timeout" in command(*job, code=1)[1]
+        with suppress(AssertionError):  # on a busy machine it has failed before the command ends
+            command(*job, "--detach")
+        assert "no-workers-timeout" in command("gather", only_job()["id"], "--wait", code=1)[1]
+    with Cluster(tmp_path, port=cluster.address.rpartition(":")[2]):
+        until(lambda: only_job()["state"] == "dead")
+        assert "no longer has it" in only_job()["message"]
+
+
+def test_a_result_that_shows_late_as_on_nfs(store, on_cluster, command):
+    out, _ = on_cluster("submit", "--index", "4,7,8")
+    (result,) = store.glob("jobs/*/result.json")
+    hidden = result.rename(store / "hidden")
+    threading.Timer(1, hidden.rename, [result]).start()
+    assert command("gather", result.parent.name, "--wait")[0] == out
 
 
 @pytest.mark.slow

@@ -48,7 +48,7 @@ def test_a_killed_worker_and_a_cluster_on_loopback(store, expected, only_job):
     assert len(family) == 3 and {port.laddr.ip for port in ports} == {"127.0.0.1"}
     family[1].kill()
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert b"bokeh" in direct.open(until(lambda: only_job()["dashboard"])).read().lower()
+    assert b"residues" in direct.open(until(lambda: only_job()["dashboard"]) + "?bars=1").read()
     assert finish(job)[0] == expected
 
 
@@ -76,8 +76,7 @@ def test_ctrl_c(store, expected, only_job, on_cluster, moment):
     out, err = finish(job, 130)
     until(lambda: not living(children), 10)
     assert not out and "same command again to resume" in err and "leaked" not in err
-    orderly = moment == "computing" or "Cut short" not in err  # a slow start cannot be broken off
-    assert only_job()["state"] in (["interrupted"] if orderly else ["interrupted", "dead"])
+    assert only_job()["state"] == "interrupted"
     if moment == "computing":
         resumes(store, on_cluster, expected)
 

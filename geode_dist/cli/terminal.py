@@ -7,11 +7,12 @@ import os
 import sys
 import time
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from geode_dist.units import duration
+from geode_dist.text import escaped
 
 if TYPE_CHECKING:
     from geode_dist.store.status import Status
@@ -52,12 +53,13 @@ def spell_out_signs() -> None:
 
 def say(message: str) -> None:
     with suppress(OSError):  # a job goes on when its log is on a full disk
-        print(message, file=sys.stderr, flush=True)
+        print(*map(escaped, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say("Warning: " * (record.levelno > logging.INFO) + record.getMessage())
+        message = record.getMessage()
+        say(f"Warning: {message}" if record.levelno > logging.INFO else message)
 
 
 def show_messages() -> None:
@@ -65,14 +67,12 @@ def show_messages() -> None:
     ours = logging.getLogger("geode_dist")
     ours.setLevel(logging.INFO)
     ours.handlers = [_Handler()]
+    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+    warnings.filterwarnings("ignore", "Port 8787")  # said late, if Ctrl-C comes as Dask starts
     if "DASK_LOGGING__DISTRIBUTED" not in os.environ:
         os.environ["DASK_LOGGING__DISTRIBUTED"] = "critical"
         for name in ("asyncio", "distributed.client", "tornado.application", "tornado.general"):
             logging.getLogger(name).disabled = True
-
-
-def _time_left(status: "Status") -> str:
-    return "" if status.seconds_left is None else f"{duration(status.seconds_left)} left"
 
 
 @contextmanager
@@ -91,16 +91,12 @@ def watching() -> "Iterator[Callable[[Status], None]]":
         return
 
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn
+    from rich.progress import BarColumn, Progress, TextColumn
 
-    columns = ("{task.description:<9}", BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
+    columns = BarColumn(30), TextColumn("{task.description}", markup=False)
     console = Console(stderr=True, soft_wrap=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=1, left="", visible=False)
+        task = bar.add_task("", total=1, visible=False)
         yield lambda status: bar.update(
-            task,
-            description=status.stage,
-            completed=status.progress,
-            left=_time_left(status),
-            visible=True,
+            task, description=escaped(str(status)), completed=status.progress, visible=True
         )

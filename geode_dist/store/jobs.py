@@ -26,7 +26,7 @@ _ID = re.compile(r"[a-z]+-[0-9a-f]{12}")
 _PARTIAL = r"(\.[0-9a-f]{32}\.partial)"
 _WORKING = re.compile(
     rf"(zarr(\.json)?|(finding|scale)\.json|(residues|search-\d+|terms-\d+-\d+)/(zarr\.json|c/\d+/\d+)"
-    rf"|(forms|images|minors|products|steps|windows)/\d+(-\d+)*\.bin){_PARTIAL}?"
+    rf"|[a-z]+/\d+(-\d+)*\.bin){_PARTIAL}?"
 )
 _LEFT_OVER = re.compile(
     rf"(\w+\.json|cancel|values/\d+-\d+\.txt|terms/[0-9a-f]{{64}}\.txt){_PARTIAL}"

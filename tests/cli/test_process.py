@@ -10,6 +10,8 @@ import known
 import pytest
 from processes import COMMAND, run
 
+from geode_dist.cli import terminal
+
 WITNESS = """
 import os, psutil, sys
 from geode_dist import cli
@@ -78,6 +80,11 @@ def test_a_pipe_that_lacks_the_signs(tmp_path, encoding):
     env = os.environ | {"PYTHONIOENCODING": encoding}
     out = subprocess.check_output([*COMMAND, "guess", "--terms", "terms"], env=env).decode(encoding)
     assert "a(n+1)" in out and "\\u" not in out and "?" not in out
+
+
+def test_no_message_can_steer_the_terminal(capsys):
+    terminal.say("λ\x1b[2J\r\n\x9b")
+    assert capsys.readouterr().err == "λ\\x1b[2J\\r\n\\x9b\n"
 
 
 def test_missing_certificates(tmp_path):

@@ -1,19 +1,19 @@
-"""Gathers a recurrence's images modulo primes until they lift to the integers."""
+"""From the images of a rational vector modulo primes to the primitive integer vector."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from flint import fmpz, fmpz_mat
+from gmpy2 import gcd, mpz
 
-from geode_dist.arithmetic import crt
 from geode_dist.errors import NotFoundError
 from geode_dist.vector.iterate import Integers
 
 _MAX_UNLUCKY = 8
 _SAMPLE = 128
 _MARGIN_BITS = 40
-"""An integer must be this much shorter than the modulus, as a fraction must in `crt.lift`."""
+"""A lifted number must be this much shorter than the modulus. Noise is, once in 2^40 times."""
 _RESIDUES_AT_ONCE = 2**18
 
 
@@ -21,6 +21,12 @@ class Lift:
     """The images so far. They are monic: at one place, each of them has a 1.
 
     An unlucky prime, which has no image of the right shape, is dropped.
+
+    >>> lift = Lift()
+    >>> for p in (2**61 - 1, 2**31 - 1):
+    ...     lift.add(p, np.array([1, -5 * pow(3, -1, p) % p]))
+    >>> lift.vector()
+    [3, -5]
     """
 
     def __init__(self) -> None:
@@ -41,48 +47,69 @@ class Lift:
     def vector(self) -> list[int] | None:
         """Return the primitive integer vector, or None if more primes are needed.
 
-        Rational reconstruction finds the scale from a sample. All entries then lift as integers.
+        A sample goes first. It fails much sooner than the whole, or else finds the denominator.
         """
         if not self.primes:
             return None
         size = len(self._images[0])
-        self._sample |= {int(np.argmax(self._images[0] == 1)), *range(0, size, size // _SAMPLE + 1)}
-        vector: list[int] = []
-        scale = 1
-        while len(vector) < size:
+        self._sample.update(range(0, size, size // _SAMPLE + 1))
+        vector, denominator = self._lifted(sorted(self._sample), mpz(1))
+        if len(vector) < len(self._sample):
+            return None
+        if len(vector) < size:
+            vector, _ = self._lifted(range(size), denominator)
+        if len(vector) < size:
             self._sample.add(len(vector))
-            columns = sorted(self._sample)
-            sample = np.array([image[columns] for image in self._images])
-            if (lifted := crt.lift(self.primes, sample)) is None:
-                return None
-            if len(columns) == size:
-                return list(map(int, lifted))
-            old, scale = scale, int(lifted[np.argmax((sample == 1).all(axis=0))])
-            vector = list(map((scale // old).__mul__, vector))
-            vector += self._integers(scale, len(vector))
+            return None
         return vector
 
-    def _integers(self, scale: int, start: int) -> Iterator[int]:
-        """Lift the images times `scale`, from `start` on, as long as they are short integers."""
+    def _lifted(self, places: Sequence[int], denominator: mpz) -> tuple[list[int], mpz]:
+        """Lift these entries until one fails. Return numerators, and their common denominator.
+
+        Each entry is tried as an integer over the denominator found so far. So with the short
+        entries first, the modulus need only be as long as the longest entry, and not twice as long.
+        """
         modulus = math.prod(map(fmpz, self.primes))
-        units = ((modulus // p, p) for p in self.primes)
-        weights = fmpz_mat([[x * (scale * pow(int(x % p), -1, p) % p) for x, p in units]])
-        short = modulus >> _MARGIN_BITS
-        count = _RESIDUES_AT_ONCE // len(self.primes) + 1
-        for first in range(start, len(self._images[0]), count):
-            block = fmpz_mat([image[first : first + count].tolist() for image in self._images])
-            for total in (weights * block).entries():
-                if (x := (total + short) % modulus - short) > short:
-                    return
-                yield int(x)
+        short, count = modulus >> _MARGIN_BITS, _RESIDUES_AT_ONCE // len(self.primes) + 1
+        cofactors = [(modulus // p, p) for p in self.primes]
+        numerators: list[int] = []
+        for first in range(0, len(places), count):
+            weights = [
+                x * (int(denominator % p) * pow(int(x % p), -1, p) % p) for x, p in cofactors
+            ]
+            chosen, missing = np.array(places[first : first + count]), 1
+            block = fmpz_mat([image[chosen].tolist() for image in self._images])
+            for total in (fmpz_mat([weights]) * block).entries():
+                if (x := (total * missing + short) % modulus - short) > short:
+                    if not (fraction := _fraction(mpz(int(x)), mpz(int(modulus)))):
+                        return numerators, denominator
+                    x, factor = fmpz(fraction[0]), fraction[1]
+                    numerators = [y * factor for y in numerators]
+                    denominator, missing = denominator * factor, missing * factor
+                numerators.append(int(x))
+        return numerators, denominator
 
     @property
     def evidence(self) -> dict[str, int]:
         return {"primes": len(self.primes), "unlucky_primes": self.unlucky}
 
 
-def rounds(least: Callable[[], int]) -> Iterator[range]:
-    """Yield the numbers of the primes to add before each try at the lift."""
+def _fraction(x: mpz, modulus: mpz) -> tuple[int, int] | None:
+    """Return a/b ≡ x with b > 0 and |a|·b far below the modulus: Euclid, until a huge quotient."""
+    previous, a, b_previous, b = modulus, x, mpz(0), mpz(1)
+    while a:
+        quotient, remainder = divmod(previous, a)
+        if quotient >> _MARGIN_BITS:
+            break
+        previous, a, b_previous, b = a, remainder, b, b_previous - quotient * b
+    if gcd(b, modulus) != 1:
+        return None
+    return (int(a), int(b)) if b > 0 else (int(-a), int(-b))
+
+
+def rounds(least: Callable[[], int], most: int = 10**5) -> Iterator[range]:
+    """Yield the numbers of the primes to add before each try at the lift, up to about `most`."""
     done = 0
-    while True:
+    while done < most:
         yield range(done, done := done + max(least(), done // 16))
+    raise NotFoundError(f"a relation showed modulo {done:,} primes, but not over the integers")

@@ -1,5 +1,7 @@
 """How far a search for a recurrence may go, and modulo what."""
 
+import logging
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +10,13 @@ import gmpy2
 from geode_dist.arithmetic.integers import natural
 from geode_dist.errors import InputError
 
+log = logging.getLogger(__name__)
+
 MAX_TERMS = 20_000
 MAX_ORDER = 64
 MOST_TERMS = 10**6
 """How far `max_terms` can be raised."""
+_QUIET_SECONDS, _SECONDS_APART = 2, 5
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,18 @@ class Budget:
             MAX_TERMS if max_terms is None else natural(max_terms, "--max-terms", 1, MOST_TERMS),
             MAX_ORDER if max_order is None else natural(max_order, "--max-order", 1, 1000),
         )
+
+
+class Ticker:
+    """Says what a search is doing, now and then, once it has taken a while."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic() + _QUIET_SECONDS
+
+    def __call__(self, doing: str) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _SECONDS_APART
+            log.info("%s", doing)
 
 
 def prime_modulus(value: Any) -> int | None:

@@ -28,6 +28,7 @@ from geode_dist.equations.recurrence import Recurrence, dense
 from geode_dist.equations.unroll import open_terms
 from geode_dist.errors import NoResultError
 from geode_dist.guessing.basis import SPARE
+from geode_dist.guessing.budget import Ticker
 from geode_dist.vector.iterate import Integers
 
 CONVINCING_BITS = 40
@@ -50,6 +51,7 @@ class Sample:
 
     def __init__(self, terms: Sequence[Term], offset: int, modulus: int | None) -> None:
         self.terms, self.offset, self.modulus = terms, offset, modulus
+        self.tick = Ticker()
         self.p = modulus or fresh_primes(1)[0]
         self.residues = self.modulo(self.p, range(len(terms)))
         self._nonzero = np.flatnonzero(self.residues)

@@ -12,6 +12,7 @@ from itertools import islice
 import gmpy2
 from flint import fmpz_poly, nmod_poly
 
+from geode_dist.arithmetic.integers import Integer
 from geode_dist.arithmetic.rationals import Term, residue
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.equations.unroll import advance, open_terms
@@ -40,7 +41,9 @@ def guess_terms(
         residues = [residue(a, modulus) for a in terms]
         if residues != list(terms) and not guesses_modulo(modulus, len(terms)):
             with suppress(NoResultError):  # whole terms say more than their residues
-                return guess_terms(terms, offset, budget).modulo(modulus)
+                reduced = guess_terms(terms, offset, budget).modulo(modulus)
+                needed = open_terms(reduced, offset, offset + len(terms) - 1)
+                return replace(reduced, terms={n: Integer(residues[n - offset]) for n in needed})
         terms = residues
     sample = Sample(terms, offset, modulus)
     if sample.zeros == len(terms):

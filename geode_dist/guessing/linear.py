@@ -11,6 +11,7 @@ from flint import fmpz_mod_poly_ctx
 from geode_dist import rates
 from geode_dist.arithmetic.lifting import Lift, rounds
 from geode_dist.arithmetic.primes import fresh_primes
+from geode_dist.arithmetic.rationals import height
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.errors import NoResultError
 from geode_dist.guessing import search
@@ -83,8 +84,13 @@ class _Source:
 
     def survey(self, points: Sequence[search.Point], divide: bool) -> list[search.Attempt]:
         residues, offset = self.sample.residues[self.first :], self.sample.offset + self.first
-        p = self.sample.p
-        return [search.attempt(residues, offset, x, p, divide, self._judge) for x in points]
+        attempts = []
+        for point in points:
+            self.sample.tick(f"Trying order {point.order} on {point.terms:,} terms")
+            attempts.append(
+                search.attempt(residues, offset, point, self.sample.p, divide, self._judge)
+            )
+        return attempts
 
     def cost(self, terms: int) -> float:
         return terms * _TERM_CALLS * rates.CALL
@@ -118,11 +124,17 @@ def _lifted(
     sample: Sample, finding: search.Finding, image: Callable[[int], Integers | None], fitted: int
 ) -> Recurrence:
     """Return the recurrence with these images, which the first `fitted` terms determine."""
-    lift, batches = Lift(), rounds(least=lambda: 1)
+    lift, point = Lift(), finding.point
+    # By Hadamard's bound, a minor of the equations is no longer than all their rows together.
+    longest = max(map(height, sample.terms[: fitted + point.terms]))
+    row_bits = (point.order + 1) * longest + 64 * (finding.degree + 1)
+    cheap = point.terms < _SHORT  # then an image costs less than a try at the lift
+    batches = rounds(lambda: len(lift.primes) if cheap else 1, most=point.terms * row_bits // 16)
     lift.add(sample.p, own := image(sample.p))
     assert own is not None
     while (vector := own.tolist() if sample.modulus else lift.vector()) is None:
         for p in fresh_primes(len(next(batches))):
+            sample.tick(f"Found order {finding.order}; lifting from {len(lift.primes):,} primes")
             lift.add(p, image(p))
     how = {"method": "linear algebra", "guessed_at": asdict(finding.point), **lift.evidence}
     return sample.tested(search.unpack(vector, finding.order), fitted, how)

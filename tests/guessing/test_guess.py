@@ -10,10 +10,9 @@ from flint import nmod_mat
 from gmpy2 import mpz
 
 from geode_dist import NoResultError, diagonal, guess
-from geode_dist.arithmetic.lifting import Lift
+from geode_dist.arithmetic.lifting import Lift, rounds
 from geode_dist.arithmetic.primes import prime
-from geode_dist.equations.unroll import unroll
-from geode_dist.guessing import search
+from geode_dist.guessing import budget, search
 from geode_dist.guessing.basis import interpolate
 from geode_dist.guessing.evidence import as_array
 
@@ -57,7 +56,7 @@ def test_a_random_recurrence_is_recovered(seed):
     coefficients, terms = random_sequence(draw, order, degree, (order + 2) * (degree + 2) + 8)
     found = guess(terms)
     assert (found.coefficients, found.valid_from, found.status) == (coefficients, 0, "guessed")
-    assert list(unroll(found, range(len(terms)))) == terms
+    assert list(found.values(range(len(terms)))) == terms
 
 
 @pytest.mark.parametrize(
@@ -96,18 +95,18 @@ def test_n_is_the_sequences_own_index():
 def test_irregular_first_terms_give_a_true_valid_from(terms):
     found = guess(terms[:50])
     assert max(failures(found, terms), default=-1) + 1 == found.valid_from
-    assert list(unroll(found, range(len(terms)))) == terms
+    assert list(found.values(range(len(terms)))) == terms
 
 
 def test_a_zero_of_the_leading_coefficient():
     terms = [(n - 20) * factorial(n) for n in range(45)]
-    assert list(unroll(guess(terms), range(60))) == [(n - 20) * factorial(n) for n in range(60)]
+    assert list(guess(terms).values(range(60))) == [(n - 20) * factorial(n) for n in range(60)]
 
 
 def test_unrolling_stops_where_nothing_determines_the_term():
     found = guess([(n - 40) * 2**n for n in range(25)])
     with pytest.raises(NoResultError, match=r"does not determine a\(41\)"):
-        list(unroll(found, range(50)))
+        list(found.values(range(50)))
 
 
 @pytest.mark.parametrize(
@@ -253,3 +252,24 @@ def test_little_data_with_an_offset_or_an_irregular_start(first):
     found = guess([7, *terms[1:17]], offset=first)
     assert (found.order, found.degree, found.valid_from) == (1, 6, first + 1)
     assert found.unroll(40) == terms[-1]
+
+
+def test_a_lift_whose_entries_outgrow_the_modulus():
+    terms = [Fraction(1), Fraction(1)]
+    for n in range(160):
+        terms.append(Fraction(n**40, 3**40) * terms[-1] + (2**200 * n**43 + 1) * terms[-2])
+    lowest, middle, leading = guess(terms).coefficients
+    assert (lowest[-1], middle[-1], leading) == (-(3**40) * 2**200, -1, (3**40,))
+
+
+def test_the_primes_of_a_lift_have_a_bound():
+    with pytest.raises(NoResultError, match="modulo 12 primes, but not over the integers"):
+        list(rounds(lambda: 3, most=10))
+
+
+def test_a_long_search_says_what_it_is_doing(monkeypatch, caplog):
+    monkeypatch.setattr(budget, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(budget, "_SECONDS_APART", 0)
+    with caplog.at_level("INFO", "geode_dist"):
+        assert guess([mpz(3) ** (400 * n) for n in range(8)]).order == 1
+    assert "Trying order 1 on 8 terms" in caplog.text and "lifting from 9 primes" in caplog.text

@@ -6,15 +6,15 @@ from functools import partial
 
 import gmpy2
 from flint import fmpz_mat
+from geode_dist.numbers.leaves import Leaves
+from geode_dist.numbers.ranges import Ranges
+from geode_dist.numbers.splitting import Splitting
 from gmpy2 import mpz
 
 from benchmarks.kernel import product_limit
 from benchmarks.measure import EARLIER, job, ratio, seconds, table, timed
 from geode_dist.arithmetic import truncated
 from geode_dist.numbers import split_costs
-from geode_dist.numbers.leaves import Leaves
-from geode_dist.numbers.ranges import Ranges
-from geode_dist.numbers.splitting import Splitting
 from geode_dist.vector import convolution, differences, matrices
 
 _JOBS = (10**6,) * 4, (200_000, 200_000, 0, 200_000, 200_000), (30_000,) * 6

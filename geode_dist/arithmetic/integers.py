@@ -33,9 +33,15 @@ def decimal(value: SupportsIndex) -> str:
     if x.num_digits() <= _DIGITS_AT_ONCE:
         return str(x)
     half = x.num_digits() // 2
-    with gmpy2.context(allow_release_gil=True):
-        high, low = divmod(x, mpz(10) ** half)
+    high, low = split_digits(x, half)
     return decimal(high) + decimal(low).zfill(half)
+
+
+def split_digits(x: mpz, digits: int) -> tuple[mpz, mpz]:
+    """Return divmod(x, 10^digits) for x ≥ 0. A division by 5^digits is shorter."""
+    with gmpy2.context(allow_release_gil=True):
+        high, low = divmod(x >> digits, mpz(5) ** digits)
+    return high, low << digits | gmpy2.f_mod_2exp(x, digits)
 
 
 def parse(text: str, what: str = "the value") -> mpz:

@@ -16,12 +16,13 @@ _PIECE_BITS = 2**20 * sizes.COEFFICIENT_BITS
 """Longer factors are halved, which bounds the memory and keeps the transforms exact."""
 
 
-def multiply(x: mpz, y: mpz, bits: int) -> mpz:
-    """Return a number of at most `bits` bits that is congruent to x·y.
+def multiply(x: mpz, y: mpz, bits: int | None = None) -> mpz:
+    """Return x·y, or a number of at most `bits` bits that is congruent to it.
 
     >>> int(multiply(mpz(-7), mpz(9), 4))
     -15
     """
+    bits = x.bit_length() + y.bit_length() if bits is None else bits
     short, long = sorted((gmpy2.t_mod_2exp(z, bits) for z in (x, y)), key=mpz.bit_length)
     if short.bit_length() < GMP_BITS:
         with gmpy2.context(allow_release_gil=True):

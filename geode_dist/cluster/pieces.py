@@ -35,6 +35,21 @@ class Piece(ABC):
     def seconds(self) -> float:
         """The estimated cost of `compute`."""
 
+    @property
+    def needs(self) -> "list[Piece]":
+        """The pieces that `compute` reads, if they are to be made by `Run.build`."""
+        return []
+
+    @property
+    def size(self) -> float:
+        """An estimate of its bytes, if they matter."""
+        return 0
+
+    @property
+    def stage(self) -> str:
+        """Where `Run.build` counts it, in the job's status and on the dashboard."""
+        return "digits"
+
     @abstractmethod
     def compute(self) -> bytes: ...
 

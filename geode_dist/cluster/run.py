@@ -2,15 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache, lru_cache
+from operator import attrgetter
 
-from geode_dist.cluster.envoy import Item, Value, call
+from geode_dist.cluster.graph import Graph
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
+from geode_dist.cluster.tasks import Item, Value, call
 from geode_dist.errors import ContradictionError, NoResultError
 
 log = logging.getLogger(__name__)
@@ -34,7 +36,7 @@ class Run:
 
     @property
     def threads(self) -> int:
-        return max(self._pool.workforce.threads, 1)
+        return max(self._pool.workers.threads, 1)
 
     @property
     def alone(self) -> bool:
@@ -47,7 +49,7 @@ class Run:
         return self._trust is not _Trust.STORE
 
     def _idle(self) -> None:
-        self.progress.poll(self._pool.workforce.hindrance())
+        self.progress.poll(self._pool.workers.hindrance())
 
     def _here(self, function: Callable[[Item], Value], item: Item) -> Value:
         self.progress.poll()
@@ -106,6 +108,48 @@ class Run:
                 self.progress.stages[stage].done += 1
             else:
                 yield piece
+
+    def build(self, goals: Sequence[Piece]) -> None:
+        """See that the goals are in the store, and nothing else that they need.
+
+        A piece is started as soon as all that it needs is there, and removed once it is used up.
+        """
+        files, progress = self.progress.job.files, self.progress
+        names = cache(files.names)
+
+        def listed(piece: Piece) -> bool:
+            folder, _, name = piece.name.rpartition("/")
+            return name in names(folder)
+
+        def stored(piece: Piece) -> bool:
+            return not self.doubting and listed(piece) and piece.load() is not None
+
+        # A few more tasks than threads let an adaptive cluster grow.
+        graph = Graph(goals, stored, room=lambda: self.threads + self.threads // 4 + 1)
+        every = Graph(goals, lambda _: False, room=lambda: 0).pieces
+        for stage, count in Counter(every[name].stage for name in graph.missing).items():
+            progress.announce(stage, count)
+        progress.skip(sum(every[name].seconds for name in every.keys() - graph.missing.keys()))
+        for piece in self._audited(graph) if self.doubting else self._made(graph):
+            for name in graph.done(piece):
+                files.remove(name)
+        names.cache_clear()
+        for name in every.keys() - {goal.name for goal in goals}:
+            if listed(every[name]):
+                files.remove(name)
+
+    def _made(self, graph: Graph) -> Iterator[Piece]:
+        for piece, outcome in self._pool.map(attrgetter("stage"), Piece.make, graph, self._idle):
+            self._restored(outcome.restored)
+            self.progress.enter(piece.stage, 1).done += 1
+            self.progress.stored(piece.seconds)
+            yield piece
+
+    def _audited(self, graph: Graph) -> Iterator[Piece]:
+        while pieces := list(graph):
+            list(self.map("audit", Piece.make, pieces))  # what was removed is not wrong
+            self.audit(pieces)
+            yield from pieces
 
     def audit(self, pieces: Iterable[Piece]) -> int:
         """Compute stored pieces again, correct the wrong ones, and return how many they were."""

@@ -1,265 +1,119 @@
-"""Method `split`: the ranges of `numbers/ranges.py`, as a tree whose nodes are kept in the store.
+"""Method `split`: binary splitting, with a graph of tasks for each long term.
 
-A leaf is a square, and one task. Each node above applies a few squares to the column or the row
-below it. The tree is filled by depth, so a square is made just before it is used, and a level is
-dropped once the one above is stored.
-
-A layout without `chain` has the binary tree of `splitting.split`, with nodes cut into rows.
+`split_tree.py` and `split_finish.py` have its pieces. A short term is computed within its part.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import chain, pairwise
+from collections.abc import Iterator, Sequence
 
-import gmpy2
-import numpy as np
 from gmpy2 import mpz
 
 from geode_dist import rates
-from geode_dist.cluster.pieces import Piece, task_seconds
+from geode_dist.cluster.graph import Graph
+from geode_dist.cluster.pieces import SHORTEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
+from geode_dist.methods import old_splits
 from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Values
-from geode_dist.numbers import costs, exact, split_costs
-from geode_dist.numbers.index import Index
-from geode_dist.numbers.ranges import Range, Ranges
-from geode_dist.numbers.splitting import cuts, split
-from geode_dist.store.jobs import Job
-from geode_dist.store.packing import fields, pack
-from geode_dist.vector import matrices, scratch
+from geode_dist.methods.split_finish import Digits
+from geode_dist.methods.split_tree import Tree
+from geode_dist.numbers import costs, exact
+from geode_dist.numbers.as_product import GeodeProduct
 
-_CHAIN = 4
-"""Squares in one link of the chain. They take a worker about as long as one square does."""
-_MOST_LINKS = 32
-"""A longer chain has longer links, so that few tasks are spent on copying its column."""
-_MANY_TERMS = 16
-"""So many terms, each of them one task, keep the workers busy without any tree."""
-_FINISHING_PRODUCTS = 6
-"""The multinomial, the product with it, and the division, as products of the value's length."""
-
-_ranges = lru_cache(maxsize=2)(Ranges)
-
-
-@dataclass(frozen=True)
-class Node:
-    """The steps lo ≤ r < hi of the term n."""
-
-    method: "BySplit"
-    n: int
-    lo: int
-    hi: int
-
-    @property
-    def m(self) -> Index:
-        return self.method.request.line.at(self.n)
-
-    @property
-    def ends(self) -> list[int]:
-        """The ends of its children."""
-        layout, ends = self.method.layout, (self.lo, self.hi, sum(self.m) + 1)
-        if self.hi - self.lo <= layout["leaf"]:
-            return []
-        if "chain" in layout:
-            return cuts(*ends, layout["leaf"], layout["chain"])
-        return [self.lo, split(*ends), self.hi]
-
-    @property
-    def children(self) -> "list[Node]":
-        return [replace(self, lo=lo, hi=hi) for lo, hi in pairwise(self.ends)]
-
-    @property
-    def levels(self) -> "list[list[Node]]":
-        """Its tree by depth. A term that is one leaf has none: its part computes it."""
-        levels, level = [], [self] if self.ends else []
-        while level:
-            levels.append(level)
-            level = [child for node in level for child in node.children]
-        return levels
-
-    @property
-    def rows(self) -> range:
-        return range(1 if self.hi > sum(self.m) else costs.state_size(self.m))
-
-    @property
-    def width(self) -> int:
-        return 1 if self.lo == 1 else costs.state_size(self.m)
-
-    @property
-    def blocks(self) -> "list[Block]":
-        """In a binary tree, a node twice as long is cut into twice as many tasks."""
-        rows, layout = self.rows, self.method.layout
-        weight = (self.hi - self.lo) * self.width / (layout["leaf"] * len(rows))
-        count = 1 if "chain" in layout else min(len(rows), max(1, int(weight / 2)))
-        return [
-            Block(self, rows[i * len(rows) // count : (i + 1) * len(rows) // count])
-            for i in range(count)
-        ]
-
-    @property
-    def size(self) -> float:
-        """Its bytes."""
-        bits = split_costs.cut(self.m).entry_bits(self.hi - self.lo)
-        return len(self.rows) * self.width * bits / 8
-
-    @property
-    def seconds(self) -> float:
-        cut = split_costs.cut(self.m)
-        if self.lo == 1:
-            joins = [cut.joining(1, middle, hi) for middle, hi in pairwise(self.ends[1:])]
-        else:
-            joins = [cut.joining(lo, middle, self.hi) for lo, middle in pairwise(self.ends[:-1])]
-        work = sum(join.products for join in joins) * rates.TRANSFORM_PRODUCT
-        return (work or cut.square_seconds(self.hi - self.lo)) + self.size * rates.STORED_BYTE
-
-    def stored(self, rows: range | None = None) -> Range:
-        """Read some rows, over one denominator."""
-        rows = rows or self.rows
-        blocks = [b for b in self.blocks if b.rows.start < rows.stop and rows.start < b.rows.stop]
-        stored = [[np.frombuffer(x, np.uint8) for x in fields(block.get())] for block in blocks]
-        denominators = [matrices.integer(own) for own, *_ in stored]
-        denominator = denominators[0] if len(set(denominators)) == 1 else gmpy2.lcm(*denominators)
-        entries = [
-            x[None]
-            if own == denominator
-            else matrices.from_integers([[matrices.integer(x) * (denominator // own)]])[0]
-            for own, (_, *numerators) in zip(denominators, stored, strict=True)
-            for x in numerators
-        ]
-        first = (rows.start - blocks[0].rows.start) * self.width
-        matrix = matrices.stacked(entries[first : first + len(rows) * self.width])
-        return Range(self.hi - self.lo, denominator, matrix.reshape(len(rows), self.width, -1))
-
-
-@dataclass(frozen=True)
-class Block(Piece):
-    """Some rows of a node: their denominator, and then their entries."""
-
-    node: Node
-    rows: range
-
-    @property
-    def job(self) -> Job:
-        return self.node.method.job
-
-    @property
-    def name(self) -> str:
-        numbers = self.node.n, self.node.lo, self.node.hi, self.rows.start, self.rows.stop
-        return self.job.working(f"products/{'-'.join(map(str, numbers))}.bin")
-
-    @property
-    def seconds(self) -> float:
-        return self.node.seconds * len(self.rows) / len(self.node.rows)
-
-    def compute(self) -> bytes:
-        node, ranges = self.node, _ranges(self.node.m)
-
-        def child(lo: int, hi: int) -> Range:
-            return replace(node, lo=lo, hi=hi).stored(self.rows if hi == node.hi else None)
-
-        product = ranges.chain(node.ends, child) if node.ends else ranges.product(node.lo, node.hi)
-        scratch.release_when_idle()
-        entries = (x if x.any() else x[:1] for row in product.matrix for x in row)
-        return pack([product.denominator, *(x.data for x in entries)])
+_MANY_TERMS, _LONGEST_TERM = 16, 20
+"""So many terms keep the workers busy as one task each, if none takes more seconds than that."""
+_RANGE_BYTES, _BLOCK_BYTES = 2**29, 2**31
+"""The most that a lowest node should take, and the most of a node that one task should make."""
+_MOST_RANGES = 512
 
 
 class BySplit(Method):
+    """The layout has the `ranges`, `links` and `tasks` of a `Tree`, and the `depth` of `Digits`."""
+
     stage = "digits"
 
     @staticmethod
-    def lay_out(request: Values) -> dict[str, int]:
-        m = request.line.at(request.span[-1])
-        one = rates.LANE + split_costs.by_splitting(m)
-        slab = part_length(request, task_seconds(one * len(request.span)) / one)
-        alone = len(request.span) >= _MANY_TERMS and one < split_costs.LONGEST_TERM
-        if alone or not any(m) or not split_costs.worth_compiling(m):
-            return {"slab": slab, "leaf": max(sum(m), 1), "chain": _CHAIN}
-        leaf = split_costs.cut(m).square
-        squares = max(_CHAIN, sum(m) // (2 * leaf * _MOST_LINKS))
-        return {"slab": slab, "leaf": leaf, "chain": squares}
+    def lay_out(request: Values, threads: int) -> dict[str, int]:
+        m, terms = request.line.at(request.span[-1]), len(request.span)
+        one = rates.TASK + exact.splitting_seconds(m)
+        layout = {"slab": part_length(request, task_seconds(one * terms) / one), "ranges": 1}
+        alone = terms >= max(_MANY_TERMS, threads) and one < _LONGEST_TERM
+        if alone or not any(m) or not (shape := GeodeProduct(m).shape).worth_compiling:
+            return layout
+        busy = max(1, min(threads // terms, int(one / SHORTEST_TASK / 8)))
+        size = shape.size**2 * shape.entry_bits(shape.steps) / 8
+        # The links follow one another, so a wide graph has fewer, though that is more work.
+        ranges = links = min(max(shape.ranges * 4 // max(busy, 4), 8) // 2 * 2, _MOST_RANGES)
+        while ranges < min(max(2 * busy, size / _RANGE_BYTES), _MOST_RANGES):
+            ranges *= 2
+        tasks = max(4 * busy, min(math.ceil(size / _BLOCK_BYTES), _MOST_RANGES))
+        conversions = rates.conversion(GeodeProduct(m).value_bits) / SHORTEST_TASK
+        depth = max(1, min(busy, int(conversions))).bit_length() - 1
+        return layout | {"ranges": ranges, "links": links, "tasks": tasks, "depth": depth}
 
-    def _root(self, n: int) -> Node:
-        return Node(self, n, 1, sum(self.request.line.at(n)) + 1)
+    def _tree(self, n: int) -> Tree | None:
+        layout, m = self.layout, self.request.line.at(n)
+        if "leaf" not in layout:
+            if not 1 < layout["ranges"] <= sum(m) // 2:
+                return None
+            return Tree(self.job, n, m, layout["ranges"], layout["links"], layout["tasks"])
+        if sum(m) <= layout["leaf"]:
+            return None
+        names = self.job.files.names(self.job.working(old_splits.FOLDER))
+        old = old_splits.OldProducts.of(self.job, n, sum(m) + 1, costs.state_size(m), names)
+        ranges = min(-(-sum(m) // layout["leaf"]), _MOST_RANGES)
+        return Tree(self.job, n, m, ranges, links=ranges, tasks=1, old=old)
 
-    def prepare(self, run: Run, parts: Sequence[Part]) -> None:
-        roots = (self._root(n) for part in parts for n in part.span)
-        for levels in filter(None, (root.levels for root in roots)):
-            self._grow(run, levels)
+    def _digits(self, n: int) -> list[Digits]:
+        tree = self._tree(n)
+        return Digits.texts(tree, self.layout.get("depth", 0)) if tree else []
 
-    def _needed(self, run: Run, levels: list[list[Node]]) -> set[tuple[int, int]]:
-        """Return the root's range, and those under each node that is lacking. In doubt, all."""
-        needed = {(root.lo, root.hi) for root in levels[0]}
-        for node in (node for node in chain(*levels) if (node.lo, node.hi) in needed):
-            lacking = [block for block in node.blocks if block.load() is None]
-            for block in lacking:  # `fill` would take a damaged one for done
-                self.job.files.remove(block.name)
-            if lacking or run.doubting:
-                needed.update(pairwise(node.ends))
-        return needed
+    def needs(self, part: Part) -> list[Piece]:
+        if not self._tree(part.span[0]):
+            return []
+        return [piece for n in part.span for piece in self._digits(n)]
 
-    def _grow(self, run: Run, levels: list[list[Node]]) -> None:
-        """See that a tree's root is stored, and nothing below it."""
-        needed, totals, stages = self._needed(run, levels), Counter[str](), []
-        for level in reversed(levels):
-            stage = "merge" if all(node.ends for node in level) else "ranges"
-            blocks = sorted((b for node in level for b in node.blocks), key=lambda b: -b.seconds)
-            wanted = [b for b in blocks if (b.node.lo, b.node.hi) in needed]
-            run.progress.skip(sum(b.seconds for b in blocks) - sum(b.seconds for b in wanted))
-            totals[stage] += len(wanted)
-            stages.append((stage, wanted, blocks))
-        for stage, total in totals.items():
-            run.progress.announce(stage, total)
-
-        below: list[Block] = []
-        for stage, wanted, blocks in stages:
-            if run.doubting:  # what was dropped is not wrong, and has to be there for an audit
-                list(run.map(stage, Piece.make, wanted))
-            run.fill(stage, wanted)
-            for block in below:
-                self.job.files.remove(block.name)
-            below = blocks
+    def store(self, run: Run, parts: Sequence[Part]) -> None:
+        if self.layout.get("ranges") == 1:
+            super().store(run, parts)
+            return
+        if run.doubting:  # old products cannot be audited, since they are no longer computed
+            folder = self.job.working(old_splits.FOLDER)
+            for name in self.job.files.names(folder):
+                self.job.files.remove(f"{folder}/{name}")
+        run.build(parts)
 
     def values(self, part: Part) -> Iterator[mpz]:
-        for root in map(self._root, part.span):
-            if root.ends:
-                value = _ranges(root.m).value(root.stored())
-                scratch.release()
-            else:
-                value = exact.by_splitting(root.m)
-            yield value
+        return map(exact.by_splitting, self.request.line.over(part.span))
+
+    def text(self, part: Part) -> bytes:
+        if not self.needs(part):
+            return super().text(part)
+        texts = (b"".join(piece.get() for piece in self._digits(n)) for n in part.span)
+        return b"".join(
+            b"%d %s\n" % (n, x.lstrip(b"0")) for n, x in zip(part.span, texts, strict=True)
+        )
 
     def finishing(self, n: int) -> float:
-        root = self._root(n)
-        tree = 0 if root.ends else split_costs.by_splitting(root.m)
-        return tree + _FINISHING_PRODUCTS * costs.multiplication(self.bits(n))
+        return exact.splitting_seconds(self.request.line.at(n))
+
+    def writing(self, n: int) -> float:
+        return self.bits(n) * rates.STORED_BYTE if self._tree(n) else super().writing(n)
 
     def estimate(self) -> Estimate:
-        span = self.request.span
-        root = self._root(span[-1])
-        output = self.output()
-        if split_costs.worth_compiling(root.m):
-            cut = split_costs.cut(root.m)
-            if "chain" not in self.layout:  # its longest square has an eighth of the steps
-                cut = replace(cut, levels=(sum(root.m) // 8 // cut.leaf).bit_length())
-            output = replace(output, task_bytes=output.task_bytes + cut.memory)
-        if not root.ends:
+        span, output = self.request.span, self.output()
+        if not (tree := self._tree(span[-1])):
             return output
-
-        def total(cost: Callable[[Node], float]) -> float:
-            return summed(lambda n: sum(map(cost, chain(*self._root(n).levels))), span)
-
-        def longest_path(n: int) -> float:
-            levels = self._root(n).levels
-            return sum(max(b.seconds for node in level for b in node.blocks) for level in levels)
-
-        stored = [sum(node.size for node in level) for level in root.levels]
-        tree = Estimate(
-            integer=total(lambda node: node.seconds) + split_costs.cut(root.m).start,
-            serial=summed(longest_path, span),
-            tasks=math.ceil(total(lambda node: len(node.blocks))),
-            disk_bytes=max(map(sum, pairwise(stored))) + root.size * len(span),
-        )
-        return tree.then(output)
+        graph = Graph(self._digits(span[-1]), lambda _: False, lambda: 0)
+        pieces, shape = graph.pieces.values(), tree.geode.shape
+        terms = summed(self.bits, span) / self.bits(span[-1])
+        held = max(x.size + sum(y.size for y in x.needs) for x in pieces)
+        longest = max(x.size for x in pieces)
+        return Estimate(
+            integer=terms * sum(x.seconds for x in pieces) + shape.start,
+            serial=shape.start + max(graph.way.values()) / 2,  # the rest overlaps other tasks
+            tasks=math.ceil(terms * len(pieces)),
+            task_bytes=2 * held + min(8 * longest, 2**30),
+            disk_bytes=3 * held,
+        ).then(output)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from gmpy2 import mpz
 
+from geode_dist import rates
 from geode_dist.arithmetic.integers import remainder
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.run import Run
@@ -43,14 +44,10 @@ class Method(ABC):
 
     @staticmethod
     @abstractmethod
-    def lay_out(request: Values) -> dict[str, int]: ...
+    def lay_out(request: Values, threads: int) -> dict[str, int]: ...
 
     @abstractmethod
     def estimate(self) -> Estimate: ...
-
-    @abstractmethod
-    def prepare(self, run: Run, parts: "Sequence[Part]") -> None:
-        """Store the pieces that these parts need."""
 
     @abstractmethod
     def values(self, part: "Part") -> Iterable[mpz]: ...
@@ -64,6 +61,24 @@ class Method(ABC):
         """Whether `auto` may count on a result."""
         return True
 
+    def prepare(self, run: Run, parts: "Sequence[Part]") -> None:
+        """Store the pieces that these parts need."""
+        return
+
+    def store(self, run: Run, parts: "Sequence[Part]") -> None:
+        self.prepare(run, parts)
+        run.fill(self.stage, parts)
+
+    def needs(self, part: "Part") -> list[Piece]:
+        return []
+
+    def text(self, part: "Part") -> bytes:
+        return results.to_bfile(part.span, self.values(part))
+
+    def writing(self, n: int) -> float:
+        """Return the cost of one term in `text`."""
+        return self.finishing(n) + rates.conversion(self.bits(n))
+
     def bits(self, n: int) -> int:
         return bound_bits(self.request.line.at(n))
 
@@ -74,7 +89,7 @@ class Method(ABC):
     def output(self) -> Estimate:
         """Return the estimate for writing the parts and checking them."""
         line, span = self.request.line, self.request.span
-        seconds = summed(lambda n: self.finishing(n) + costs.conversion(self.bits(n)), span)
+        seconds = summed(self.writing, span)
         # Each term on two fresh primes. Each of the three checks fills a block and is compiled.
         checks = 2 * summed(lambda n: costs.residue(line.at(n)), span)
         checks += 3 * (
@@ -82,7 +97,7 @@ class Method(ABC):
         )
         return Estimate(
             integer=seconds + checks,
-            serial=seconds / self.part_count + checks,
+            serial=seconds / self.part_count + (checks if len(span) > 1 else 0),
             tasks=2 * self.part_count,
             task_bytes=2 * self.layout["slab"] * self.bits(span[-1]),
             disk_bytes=summed(lambda n: self.bits(n) * math.log10(2) + len(f"{n} \n"), span),
@@ -92,10 +107,11 @@ class Method(ABC):
         """Compute and check all the parts. Return the result's record."""
         line, span = self.request.line, self.request.span
         checker, checksums = Checker(), {}
+        if len(span) == 1:
+            checker.anticipate(line.at(span[0]))
 
         def attempt(parts: list[Part]) -> list[Part]:
-            self.prepare(run, parts)
-            run.fill(self.stage, parts)
+            self.store(run, parts)
             wrong = []
             reduce = partial(Part.remainders, modulus=checker.modulus)
             for part, (checksum, values) in run.map("check", reduce, parts):
@@ -139,10 +155,14 @@ class Part(Piece):
     @property
     def seconds(self) -> float:
         n = self.span[len(self.span) // 2]
-        return len(self.span) * (self.method.finishing(n) + costs.conversion(self.method.bits(n)))
+        return len(self.span) * self.method.writing(n)
+
+    @property
+    def needs(self) -> list[Piece]:
+        return self.method.needs(self)
 
     def compute(self) -> bytes:
-        return results.to_bfile(self.span, self.method.values(self))
+        return self.method.text(self)
 
     def remainders(self, modulus: int) -> tuple[str, list[mpz]]:
         """Return the stored text's SHA-256, and its terms modulo a number. Garbage has none."""

@@ -13,10 +13,10 @@ from geode_dist import rates
 from geode_dist.arithmetic.integers import MAX_DIGITS
 from geode_dist.arithmetic.primes import prime, primes_needed
 from geode_dist.errors import InputError
-from geode_dist.numbers import costs, split_costs
+from geode_dist.numbers import costs
+from geode_dist.numbers.as_product import GeodeProduct, stepwise_residue
 from geode_dist.numbers.definition import bound_bits, closed_form
 from geode_dist.numbers.index import Index, Line, support
-from geode_dist.numbers.splitting import Splitting
 
 _TERMS_AT_ONCE = 64
 
@@ -39,7 +39,7 @@ def geode(m: Index) -> mpz:
     """
     if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
-    if split_costs.by_splitting(m) < _kernel_start(m) + costs.by_residues(m):
+    if splitting_seconds(m) < _kernel_start(m) + costs.by_residues(m):
         return by_splitting(m)
     return by_residues([m])[0]
 
@@ -49,13 +49,11 @@ def _kernel_start(m: Index) -> float:
 
 
 def by_splitting(m: Index) -> mpz:
-    if not any(m):
-        return mpz(1)
-    if not split_costs.worth_compiling(m):
-        return Splitting(m).geode()
-    from geode_dist.numbers.ranges import Ranges
+    return GeodeProduct(m).value() if any(m) else mpz(1)
 
-    return Ranges(m).geode()
+
+def splitting_seconds(m: Index) -> float:
+    return GeodeProduct(m).seconds if any(m) else 0
 
 
 def along(line: Line, span: range) -> Iterator[mpz]:
@@ -66,9 +64,8 @@ def along(line: Line, span: range) -> Iterator[mpz]:
         last, bits = indices[-1], bound_bits(indices[-1])
         # Each term pays its share of the tree of primes, and of the kernel's start.
         by_kernel = costs.by_residues(last) - costs.product_tree(bits) * (1 - 1 / len(indices))
-        if len(indices) > 1 and by_kernel + _kernel_start(last) / len(
-            span
-        ) < split_costs.by_splitting(last):
+        by_kernel += _kernel_start(last) / len(span)
+        if len(indices) > 1 and by_kernel < splitting_seconds(last):
             yield from by_residues(indices)
         else:
             yield from map(geode, indices)
@@ -96,9 +93,9 @@ def geode_modulo(m: Index, modulus: int) -> mpz:
     if kernel.accepts(modulus, sum(m)):
         return mpz(int(kernel.residues([m], [modulus])[0, 0]))
     largest = max(*m, *support(m))
-    stepwise = split_costs.step_matrix(m) + split_costs.plain(m, sum(m)) < costs.by_residues(m)
+    stepwise = GeodeProduct(m, mirrored=False).shape.plain(sum(m)) < costs.by_residues(m)
     if stepwise and math.gcd(modulus, sum(m) + 1) == 1 and _rough(modulus, max(largest, 2)):
-        return mpz(Splitting(m).residue(modulus))
+        return mpz(stepwise_residue(m, modulus))
     return geode(m) % modulus
 
 

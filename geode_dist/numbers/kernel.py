@@ -8,7 +8,7 @@ import gmpy2
 import numpy as np
 
 from geode_dist.numbers.index import MAX_DIM, MAX_SUM, Index, support, weight
-from geode_dist.numbers.step import system
+from geode_dist.numbers.step import general_step
 from geode_dist.vector.iterate import Integers, Iteration
 from geode_dist.vector.trace import MAX_PRIME_BITS, Value
 
@@ -23,7 +23,7 @@ def accepts(p: int, total: int) -> bool:
 @lru_cache(maxsize=64)
 def compiled(positions: Index, groups: Index, bits: int) -> Iteration:
     """Compile the step. Positions of one group have equal entries, and share their products."""
-    recurrence, count = system(positions), max(groups) + 1
+    recurrence, count = general_step(positions), max(groups) + 1
 
     def step(state: list[Value], r: Value, parameters: list[Value]) -> list[Value]:
         m = {i: parameters[group] for i, group in zip(positions, groups, strict=True)}
@@ -61,7 +61,7 @@ def residues(indices: Sequence[Index], primes: Sequence[int]) -> Integers:
     # The step holds for zero entries too, so all the indices can share one program.
     positions = support(m.max(axis=0)) or (1,)
     columns, groups = _distinct([m[:, i - 1] for i in positions])
-    recurrence, bits = system(positions), primes[0].bit_length()
+    recurrence, bits = general_step(positions), primes[0].bit_length()
 
     def by_prime(values: Sequence[int]) -> Integers:
         return np.repeat(np.array(values, np.int64), len(m))

@@ -1,4 +1,4 @@
-"""The recurrence behind G(m): N linear steps on a state whose size does not depend on N.
+"""The recurrence behind G(m) at any index: N linear steps on a state of a fixed size.
 
 docs/mathematics/derivation.md derives it. Let a be the first position, m' = m + e_a, N' = N + 1,
 W' = W + a, and z = 1 + u. With D_a = 0, the series D_i(u) satisfy
@@ -60,10 +60,10 @@ def _weighted(pairs: Iterable[tuple[Element, Element]]) -> Element:
     return sum(m * x for m, x in groups.values())
 
 
-class System:
+class GeneralStep:
     """The state and the step for the indices that vanish outside `positions`.
 
-    >>> [system(tuple(range(1, k + 1))).size for k in (2, 3, 4, 5)]
+    >>> [general_step(tuple(range(1, k + 1))).size for k in (2, 3, 4, 5)]
     [2, 4, 8, 14]
     """
 
@@ -126,4 +126,4 @@ class System:
         return [*series, *memories, -2 * (w + 1 + r) * next(numbers) - t]
 
 
-system = cache(System)
+general_step = system = cache(GeneralStep)

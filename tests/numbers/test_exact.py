@@ -11,20 +11,15 @@ from geode_dist.arithmetic import crt, integers, primes
 from geode_dist.numbers import definition, exact, kernel
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.index import Line
-from geode_dist.numbers.splitting import Splitting
 
 SMALL = [known.small_index(random.Random(seed)) for seed in range(40)]
-
-
-def by_splitting(m):
-    return Splitting(m).geode()
 
 
 def test_every_route_against_the_definition():
     for m in [*SMALL, *known.PAPER]:
         expected = known.PAPER.get(m) or known.geode(m)
         assert exact.geode(m) == exact.by_residues([m])[0] == expected
-        assert not any(m) or by_splitting(m) == expected
+        assert not any(m) or exact.by_splitting(m) == expected
         assert expected < 2 ** definition.bound_bits(m)
         assert definition.hyper_catalan(m) == known.catalan(m)
 
@@ -33,7 +28,7 @@ def test_every_route_against_the_definition():
 def test_the_challenges(dim):
     m = (1000,) * dim
     assert known.digest(exact.by_residues([m])[0]) == known.DIGESTS[dim]
-    assert known.digest(by_splitting(m)) == known.DIGESTS[dim]
+    assert known.digest(exact.by_splitting(m)) == known.DIGESTS[dim]
 
 
 @pytest.mark.parametrize(("dim", "digits"), [(6, 10_866), (10, 22_097)])
@@ -45,7 +40,7 @@ def test_higher_dimensions(dim, digits):
 def test_splitting_against_residues(seed):
     draw = random.Random(seed)
     m = (*(draw.choice([0, 1, draw.randrange(900)]) for _ in range(draw.randint(0, 5))), 200)
-    assert by_splitting(m) == exact.by_residues([m])[0]
+    assert exact.by_splitting(m) == exact.by_residues([m])[0]
 
 
 def test_theorem_1_agrees_with_the_kernel():
@@ -67,7 +62,7 @@ def test_a_large_prime_needs_no_large_numbers(monkeypatch):
 
 def test_terms_along_a_line():
     line = Line((0, 2, 0), (1, 0, 2))
-    assert list(exact.along(line, range(70))) == list(map(by_splitting, line.over(range(70))))
+    assert list(exact.along(line, range(70))) == list(map(exact.by_splitting, line.over(range(70))))
 
 
 @pytest.mark.parametrize(("dim", "degree"), [(1, 3), (2, 0), (3, 5), (5, 3)])

@@ -1,0 +1,134 @@
+"""G(m) as a product of step matrices, by the mirror step where it applies, or the general one.
+
+    G(m) = factor · N!/Π m_i! · (the last entry of the steps, applied to the first state).
+
+G(m) is an integer below 2^b. If 2 divides the denominator of all the steps t times, then the lowest
+b + t bits of every number decide it, and a long product keeps no more than that.
+"""
+
+import math
+from functools import cached_property
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from gmpy2 import f_mod_2exp, mpz
+
+from geode_dist import rates
+from geode_dist.arithmetic import splitting
+from geode_dist.arithmetic.step_costs import PLAIN_STEPS, Shape
+from geode_dist.arithmetic.step_matrix import StepMatrix
+from geode_dist.numbers.definition import bound_bits, multinomial
+from geode_dist.numbers.index import Index, support
+from geode_dist.numbers.mirror import MirrorStep, is_palindrome
+from geode_dist.numbers.step import Element, general_step
+
+GUARD_BITS = 64
+"""G(m) is computed to so many bits past its bound. They are zero unless something went wrong."""
+
+
+class _GeneralStepAt:
+    """The general step at one index, in the form of `MirrorStep`."""
+
+    def __init__(self, m: Index) -> None:
+        self._step, self._m = general_step(support(m)), {i: m[i - 1] for i in support(m)}
+        self.size, self.initial = self._step.size, self._step.initial
+        self.span, self.factor = range(1, sum(m) + 1), fmpq(1, sum(m) + 1)
+        self.divisor = 2 * fmpz_poly([-sum(m) - 1, 1])
+
+    def step(self, state: list[Element], r: Element) -> list[Element]:
+        return self._step.step(state, r, self._m, {d: fmpq(1, d) for d in self._step.divisors})
+
+
+class GeodeProduct:
+    """The steps of one index m ≠ 0.
+
+    >>> int(GeodeProduct((4, 7, 8)).value()), int(GeodeProduct((2, 2, 2)).value())
+    (11258614474275030033600, 669123)
+    """
+
+    def __init__(self, m: Index, mirrored: bool = True) -> None:
+        self.m = m
+        self._step: _GeneralStepAt | MirrorStep = _GeneralStepAt(m)
+        # With many zeros inside the index, the general step has the smaller state.
+        if mirrored and is_palindrome(m) and (mirror := MirrorStep(m)).size <= self._step.size:
+            self._step = mirror
+        self.span, degree = self._step.span, self._step.divisor.degree()
+        bits = degree * math.log2(max(support(m)) * sum(m)) + math.log2(self._step.size)
+        self.shape = Shape(self._step.size, degree, bits, len(self.span))
+
+    @property
+    def seconds(self) -> float:
+        """The cost of `value`. An entry of the step matrix takes some fifty operations to find."""
+        return 50 * self.shape.size**2 * rates.CALL + self.shape.seconds
+
+    @cached_property
+    def steps(self) -> StepMatrix:
+        return StepMatrix.of(self._step.step, self._step.size, self._step.divisor)
+
+    @cached_property
+    def _start(self) -> tuple[list[int], fmpq]:
+        """The first state over the integers, and the factor that goes with it."""
+        state = list(map(fmpq, self._step.initial()))
+        scale = int(fmpq_poly(state).denom())
+        return [int(x * scale) for x in state], self._step.factor / scale
+
+    @property
+    def first(self) -> list[int]:
+        return self._start[0]
+
+    @property
+    def value_bits(self) -> int:
+        return bound_bits(self.m) + GUARD_BITS
+
+    @cached_property
+    def precision(self) -> int:
+        """The bits of each number that decide G(m). The divisors are N! times their contents."""
+        content = _twos(self.steps.divisor.content()) * len(self.span)
+        return self.value_bits + content + sum(self.m) + _twos(self._start[1].q)
+
+    def scale(self) -> mpz:
+        """Return N!/Π m_i! times the factor's numerator."""
+        return multinomial(self.m) * int(self._start[1].p)
+
+    def weight(self, scale: mpz, denominator: mpz) -> tuple[mpz, int]:
+        """Return w and t with G(m) ≡ w·numerator/2^t, given the denominator of all the steps."""
+        from geode_dist.arithmetic import truncated
+
+        denominator *= int(self._start[1].q)
+        above, below = _twos(scale), _twos(denominator)
+        odd = (denominator >> below) | 1  # even if the denominator is wrong
+        return truncated.quotient(scale >> above, odd, self.value_bits), below - above
+
+    def weighted(self, numerator: mpz, weight: mpz, twos: int) -> mpz:
+        """Return G(m). Wrong numbers give a wrong value."""
+        from geode_dist.arithmetic import truncated
+
+        numerator = numerator >> twos if twos >= 0 else numerator << -twos
+        return f_mod_2exp(truncated.multiply(numerator, weight, self.value_bits), self.value_bits)
+
+    def value(self) -> mpz:
+        """Return G(m), in this process."""
+        if not self.shape.worth_compiling:
+            (numerator,), denominator = splitting.by_flint(self.steps, self.span, self.first, True)
+            return numerator * self.scale() // (denominator * int(self._start[1].q))
+        whole = splitting.by_transforms(self.steps, self.span, self.first, True, self.precision)
+        value = self.weighted(whole.column[0], *self.weight(self.scale(), whole.denominator))
+        assert value.bit_length() <= bound_bits(self.m), "a wrong bit shows in the guard bits"
+        return value
+
+
+def stepwise_residue(m: Index, modulus: int) -> int:
+    """Return G(m) modulo a number prime to 2·(N + 1)·k!·Π m_i!, in O(N) general steps."""
+    product, n = GeodeProduct(m, mirrored=False), sum(m)
+    steps, state = product.steps, fmpz_mat([[x] for x in product.first])
+    for lo in range(1, n + 1, PLAIN_STEPS):
+        state = steps.product(lo, min(lo + PLAIN_STEPS, n + 1)) * state
+        state = fmpz_mat([[x % modulus] for x in state.entries()])
+    denominator = (n + 1) * pow(-steps.divisor.content(), n, modulus)  # N! cancels
+    for entry in m:
+        for lo in range(1, entry + 1, PLAIN_STEPS):
+            denominator = denominator * fmpz(lo).rising(min(PLAIN_STEPS, entry + 1 - lo)) % modulus
+    return int(state.entries()[-1]) * pow(int(denominator), -1, modulus) % modulus
+
+
+def _twos(x: mpz | fmpz) -> int:
+    return int((x if isinstance(x, mpz) else mpz(int(x))).bit_scan1() or 0)

@@ -1,44 +1,79 @@
 """A recurrence as input for other programs."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
-from geode_dist.arithmetic.rationals import term_text
+from geode_dist.arithmetic.integers import decimal
+from geode_dist.arithmetic.rationals import Term, term_text
 from geode_dist.errors import InputError
 from geode_dist.formats import programs, summary
 from geode_dist.formats.documents import json_lines
-from geode_dist.formats.polynomials import PLAIN, PYTHON, Notation, is_small, written
+from geode_dist.formats.polynomials import PLAIN, PYTHON, Notation, combination, is_small, written
 from geode_dist.formats.printing import listed, wrapped
+from geode_dist.formats.programs import Start
 from geode_dist.formats.relation import Relation
 
 _SYMPY_MONOMIALS = 10**5
 
 
-class Unknown:
-    def __init__(self, *_: Any) -> None: ...
+def _equations(recurrence: Relation, notation: Notation, equals: str, mod: str) -> Iterator[str]:
+    """Yield the pieces of the equation, and of the terms that it is about."""
+    p, (opening, closing) = recurrence.modulus, list(notation.brackets)
+    if p:
+        yield from chain([mod + opening], recurrence.left_side(notation), [f", {p}{closing}"])
+    else:
+        yield from recurrence.left_side(notation)
+    yield f"{equals}0"
+    for n, x in sorted(recurrence.given_terms().items()):
+        if n >= recurrence.valid_from:
+            yield from (", ", "", f"a{opening}{n}{closing}{equals}{term_text(x)}")
 
 
-def _terms(recurrence: Relation) -> list[tuple[int, str]]:
-    return [(n, term_text(value)) for n, value in sorted(recurrence.given_terms().items())]
+def _irregular(recurrence: Relation) -> Start | None:
+    """Return the start, unless the equation over the rationals and the first terms say it all."""
+    start = Start.of(recurrence)
+    return start if start and (recurrence.modulus or start.exceptions) else None
 
 
-def _equations(recurrence: Relation, notation: Notation, layout: str) -> Iterator[str]:
-    """Yield the equation and the first terms as a set, for Maple or Mathematica."""
-    opening, equals, closing = layout.split("…")
-    terms = (
-        (", ", "", f"a{str(n).join(notation.brackets)}{equals}{x}") for n, x in _terms(recurrence)
-    )
-    return wrapped(opening, recurrence.left_side(notation), f"{equals}0", *terms, closing)
+def _last_term(recurrence: Relation, term: str, layout: str) -> Iterator[str]:
+    """Yield the pieces of a(n + order): the other summands, and c_order, at the layout's marks."""
+    *lower, leading = recurrence.polynomials()
+    before, between, after = layout.split("…")
+    others = combination((-c, term % (f"n+{j}" if j else "n")) for j, c in enumerate(lower))
+    return chain([before], others, [between + written(leading) + after])
 
 
 def _maple(recurrence: Relation) -> Iterator[str]:
     yield f"# {recurrence.headline}"
-    yield from _equations(recurrence, PLAIN, "rec := {… = …}:")
+    yield from wrapped("rec := {", _equations(recurrence, PLAIN, " = ", "%modp"), "}:")
+    if start := _irregular(recurrence):
+        p = recurrence.modulus
+        layout = f"modp((…)*modp(1/(…), {p}), {p})" if p else "(…)/(…)"
+        yield f"# rec alone does not give every term. term(n) does, from n = {start.first} on."
+        yield f"term := proc(m) local n; option remember; n := m - {recurrence.order};"
+        yield from wrapped("  ", _last_term(recurrence, "term(%s)", layout))
+        yield "end proc:"
+        yield from (f"term({n}) := {term_text(x)}:" for n, x in start.terms.items())
 
 
 def _mathematica(recurrence: Relation) -> Iterator[str]:
     yield f"(* {recurrence.headline} *)"
-    yield from _equations(recurrence, Notation(brackets="[]"), "rec = {… == …};")
+    if not (start := _irregular(recurrence)):
+        pieces = _equations(recurrence, Notation(brackets="[]"), " == ", "Mod")
+        yield from wrapped("rec = {", pieces, "};")
+        return
+    order, p, terms = recurrence.order, recurrence.modulus, start.terms
+    layout = f"Mod[(…)*PowerMod[…, -1, {p}], {p}]" if p else "(…)/(…)"
+    if start.exceptions:
+        cases = (f"  n == {n - order}, {term_text(terms[n])}," for n in start.exceptions)
+        yield from (f"rec = {{a[n+{order}] == Which[", *cases)
+        layout = f"  True, {layout}]"
+    else:
+        layout = f"rec = {{a[n+{order}] == {layout}"
+    initial = range(start.first, start.first + order)
+    first_terms = ((", ", "", f"a[{n}] == {term_text(terms[n])}") for n in initial)
+    yield from wrapped(_last_term(recurrence, "a[%s]", layout), *first_terms, "};")
 
 
 def _sage(recurrence: Relation) -> Iterator[str]:
@@ -56,9 +91,26 @@ def _sage(recurrence: Relation) -> Iterator[str]:
         pieces = written(c, PYTHON) if is_small(c) else listed(entries, "{}")
         yield from wrapped("  ", pieces, ",", indent=3)
     yield "]))"
-    if terms := _terms(recurrence):  # to Python, 1/3 is a float
-        exact = ((n, f"QQ({x.replace('/', ')/')}" if "/" in x else x) for n, x in terms)
-        yield "terms = {" + ", ".join(f"{n}: {x}" for n, x in exact) + "}"
+    if terms := sorted(recurrence.given_terms().items()):
+        yield "terms = {" + ", ".join(f"{n}: {_in_sage(x)}" for n, x in terms) + "}"
+    if start := Start.of(recurrence):
+        order, first = recurrence.order, start.first
+        yield "def term(m):"
+        yield "    a = dict(terms)"
+        yield f"    for n in range({first}, m + 1 - {order}):"
+        yield f"        if n + {order} not in a:"
+        total = f"sum(rec[j](n) * a[n + j] for j in range({order}))"
+        yield f"            a[n + {order}] = -{total} / rec[{order}](n)"
+        yield "    return a[m]"
+
+
+def _in_sage(x: Term) -> str:
+    """To Python, 1/3 is a float."""
+    return (
+        f"QQ({decimal(x.numerator)})/{decimal(x.denominator)}"
+        if x.denominator > 1
+        else term_text(x)
+    )
 
 
 def to_sympy(recurrence: Relation) -> Any:
@@ -79,6 +131,9 @@ def to_sympy(recurrence: Relation) -> Any:
     total = sympy.Add(*summands)
     if recurrence.modulus:
         total = sympy.Mod(total, recurrence.modulus, evaluate=False)
+    if recurrence.valid_from > min(recurrence.given_terms(), default=0):
+        valid = sympy.And(*(v >= recurrence.valid_from for v in symbols))
+        total = sympy.Piecewise((total, valid), (0, True), evaluate=False)
     return sympy.Eq(total, 0, evaluate=False)
 
 

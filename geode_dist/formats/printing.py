@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
 from geode_dist.errors import InputError
+from geode_dist.text import escaped
 
 COLUMNS = 88
 
@@ -30,7 +31,7 @@ def labelled(rows: Mapping[str, str | Iterable[str] | None]) -> Iterator[str]:
     """Yield a table with a line, or several, beside each label. An empty row is left out."""
     for label, row in rows.items():
         for place, line in enumerate([row] if row and isinstance(row, str) else row or []):
-            yield f"{'' if place else label:<11} {line}"
+            yield f"{'' if place else label:<11} {escaped(line)}"
 
 
 def listed(items: Iterable[Iterable[str]], brackets: str, separator: str = ", ") -> Iterator[str]:

@@ -8,7 +8,6 @@ from geode_dist.arithmetic.multivariate import Coefficients, monic_modulo
 from geode_dist.errors import InputError
 from geode_dist.formats import documents, export, summary
 from geode_dist.formats.relation import Relation
-from geode_dist.numbers.index import dimension
 
 MAX_DEGREE = 10**4
 """In a recurrence file."""
@@ -41,14 +40,13 @@ class PureRecurrence(Relation):
         return f"{self.term(0)} in m{self.axis}"
 
     @classmethod
-    def from_json(cls, data: dict[str, Any], **common: Any) -> Self:
-        dim = dimension(len(data["variables"]))
+    def from_json(cls, data: dict[str, Any], dim: int, **common: Any) -> Self:
         cs = tuple(map(documents.polynomial, data["coefficients"]))
         natural(max(c.degree for c in cs), "the degree", most=MAX_DEGREE)
         stated = data.get("sequence", {}).get("dimension", dim)
         if stated != dim or any(c.exponents.shape[1] != dim for c in cs if c):
             raise InputError(f"the exponents and the dimension must match the {dim} variables")
-        return cls(coefficients=cs, dim=dim, axis=natural(data["axis"], "`axis`", 1, dim), **common)
+        return cls(coefficients=cs, dim=dim, **common)
 
     def _body(self) -> dict[str, Any]:
         return {

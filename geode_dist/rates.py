@@ -11,7 +11,7 @@ import math
 
 LANE_PRODUCT = 0.17e-9
 """A modular product in one lane, with the additions around it, between registers."""
-ARRAY_PRODUCT = 0.7e-9
+ARRAY_PRODUCT = 1e-9
 """The same between arrays in memory."""
 TRANSFORM_PRODUCT = 0.45e-9
 """The same in a number-theoretic transform."""
@@ -44,6 +44,15 @@ OBJECT_BYTES = 50
 COPIES = 4
 """What a task reads or writes is in memory this often: as numbers, as text, and as bytes."""
 WORD_BYTES = 8
+
+# The size of a recurrence of degree D, read off the diagonals in 3D to 6D and the axes in 4D.
+
+DEGREE_SHARE = 0.87
+"""D, over the order times the system's divisors along one step."""
+BITS_PER_DEGREE = 0.72
+"""The bits of its longest integer, over D·log2(D)."""
+TERMS_PER_DEGREE = 4.5
+"""The fewest terms that show it, over D."""
 
 
 def multiplication(bits: float, other: float | None = None) -> float:
@@ -79,23 +88,3 @@ TABLE_ENTRY = 1.2e-5
 FLINT_SHARE = 0.65
 DIVISION = 2.5
 GCD = 25
-COEFFICIENT = 6e-6
-FORM_WORD = 4e-9
-FORM_COPIES = 4
-PRIME = 1.5e-5
-CHUNK = 1.5e-3
-TASKS_PER_SECOND = 150
-PASS_ENTRY = 0.5e-9
-ARRAY_COMPILED = 1.5e-3
-EUCLID_ENTRY = 1e-8
-DEGREE_SHARE = 0.87
-BITS_PER_DEGREE = 0.72
-MEAN_LENGTH = 0.85
-TERMS_PER_DEGREE = 4.5
-SEARCH_ATTEMPTS = 8
-SEARCH_OVERSHOOT = 1.5
-SEARCH_TASKS = 50
-SEARCH_ORDER = 1.75
-PROBE_POINTS = 4
-IMAGE_COPIES = 8
-RECORD_COPIES = 4

@@ -5,8 +5,7 @@ Differences along each axis give its coefficients in Newton's basis Π binom(x_i
 Horner's rule along each axis gives the usual ones. Neither leaves the simplex.
 """
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate
 
@@ -39,7 +38,6 @@ class Simplex:
 
     def __init__(self, variables: int, degree: int) -> None:
         self.variables, self.degree = variables, degree
-        self.size = math.comb(degree + variables, variables)
 
     @cached_property
     def exponents(self) -> Integers:
@@ -54,27 +52,22 @@ class Simplex:
         starts = self.exponents[self.exponents[:, axis] == 0]
         return starts, self.degree + 1 - starts.sum(axis=1)
 
-    def places(self, exponents: Integers) -> Integers:
-        """Return where these exponents are in the order."""
-        return np.searchsorted(self._keys, exponents @ self._radix)
-
-    @property
-    def _radix(self) -> Integers:
-        return (self.degree + 1) ** np.arange(self.variables)[::-1]
-
     @cached_property
-    def _keys(self) -> Integers:
-        return self.exponents @ self._radix
+    def by_runs(self) -> list[Integers]:
+        """For each axis, the places of the points in the order of its runs."""
+        radix = (self.degree + 1) ** np.arange(self.variables)[::-1]
+        others = radix * (1 - np.eye(self.variables, dtype=np.int64))
+        return [np.argsort(self.exponents @ weights, kind="stable") for weights in others]
 
     @cached_property
     def _bundles(self) -> list[Integers]:
         """For each axis and length, the places of all such runs: one run a column."""
         bundles = []
-        for axis, unit in enumerate(np.eye(self.variables, dtype=np.int64)):
-            starts, lengths = self.starts(axis)
+        for axis, places in enumerate(self.by_runs):
+            lengths = self.starts(axis)[1]
             for length in set(lengths.tolist()) - {1}:
-                points = starts[lengths == length] + np.arange(length)[:, None, None] * unit
-                bundles.append(self.places(points))
+                ends = lengths.cumsum()[lengths == length]
+                bundles.append(places[ends + np.arange(-length, 0)[:, None]])
         return bundles
 
     def polynomials(self, values: Integers, p: int) -> Integers:
@@ -91,15 +84,6 @@ class Simplex:
                 transform(runs, constants[:length], p)
                 x[places] = runs[:length, :count].reshape(length, -1, x.shape[1])
         return arrays.integers(x, p)
-
-    def image(self, values: Integers, leading: int, p: int) -> Integers | None:
-        """Return all the coefficients, last first, over that at this place of the last column."""
-        columns = self.polynomials(values, p)
-        if not (divisor := int(columns[leading, -1])):
-            return None
-        image = arrays.lanes(columns.ravel()[::-1])
-        assign(p, image, arrays.product, image, arrays.lanes([pow(divisor, -1, p)]))
-        return arrays.integers(image[: columns.size], p)
 
 
 simplex = lru_cache(maxsize=1)(Simplex)
@@ -138,14 +122,14 @@ def _from_newton(runs: Residues, nodes: Residues, p: int) -> None:
         assign(p, low[::-1], arrays.less_product, low[::-1], nodes[ts, None][::-1], high[::-1])
 
 
-def fraction(values: Integers, p: int) -> tuple[nmod_poly, nmod_poly] | None:
+def fraction(values: Sequence[int] | Integers, p: int) -> tuple[nmod_poly, nmod_poly] | None:
     """Return a and monic b such that a/b has these values from FIRST on, with some to spare.
 
-    >>> fraction(np.array([pow(x, -2, 10007) for x in range(FIRST, FIRST + 9)]), 10007)
+    >>> fraction([pow(x, -2, 10007) for x in range(FIRST, FIRST + 9)], 10007)
     (1, x^2)
     """
     count = len(values)
-    a = nmod_poly(Simplex(1, count - 1).polynomials(values[:, None], p).ravel().tolist(), p)
+    a = nmod_poly(Simplex(1, count - 1).polynomials(np.c_[values], p).ravel().tolist(), p)
     previous = product_levels([nmod_poly([-FIRST - t, 1], p) for t in range(count)])[-1][0]
     b_previous, b = a * 0, a * 0 + 1
     while previous.degree() - a.degree() <= _SPARE:  # Euclid, until a quotient of high degree

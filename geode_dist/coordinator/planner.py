@@ -55,12 +55,10 @@ class Plan:
         estimate, (vector, integer) = self.estimate, self.slowness
         shared = vector * estimate.vector + integer * (estimate.integer - estimate.serial)
         threads = max(1, min(self.machines.threads, estimate.tasks))
-        feeding = estimate.tasks / rates.TASKS_PER_SECOND
-        shared = max(feeding, (shared + estimate.tasks * rates.TASK) / threads)
-        start = rates.START + rates.PROCESS_START * (
-            self.machines.local and self.machines.processes
-        )
-        return integer * (start + estimate.serial) + shared
+        feeding = estimate.tasks * rates.TASK
+        own_processes = self.machines.local and self.machines.processes
+        start = rates.START + (rates.PROCESS_START if own_processes else 0)
+        return integer * (start + estimate.serial) + max(feeding, (shared + feeding) / threads)
 
     @property
     def memory(self) -> float:
@@ -74,9 +72,9 @@ class Plan:
         return workers + rates.PROCESS_BYTES + self.estimate.coordinator_bytes
 
     @property
-    def fits(self) -> bool:
-        needed = self.total_memory if self.machines.local else self.memory
-        return needed <= self.machines.memory
+    def needed(self) -> float:
+        """The bytes that count against those of the machines."""
+        return self.total_memory if self.machines.local else self.memory
 
     def __str__(self) -> str:
         machines = self.machines
@@ -111,34 +109,23 @@ def plan(request: Request, files: Files, machines: Machines) -> Plan:
     plans = [Plan(x, x.estimate(), machines) for x in works if len(works) == 1 or x.promising]
     if min(one.estimate.work for one in plans) > _WORTH_MEASURING:
         plans = [replace(one, slowness=_slowness()) for one in plans]
-    fitting = [one for one in plans if one.fits]
-    if not fitting:
-        least = min(plans, key=lambda one: one.total_memory)
-        needed, where = (
-            (least.total_memory, "this machine")
-            if machines.local
-            else (least.memory, "a worker, before Dask pauses it,")
-        )
-        advice = (
-            "fewer --workers, another --method or a larger machine"
-            if machines.local
-            else "larger workers"
-        )
+    if (least := min(plans, key=lambda one: one.needed)).needed > machines.memory:
+        where, advice = "a worker, before Dask pauses it,", "larger workers"
+        if machines.local:
+            where, advice = "this machine", "fewer --workers, another --method or a larger machine"
         raise InputError(
-            f"{request} by {least.name} needs about {quantity(needed)} of memory, but {where} has "
-            f"{quantity(machines.memory)}. Use {advice}"
+            f"{request} by {least.name} needs about {quantity(least.needed)} of memory, but "
+            f"{where} has {quantity(machines.memory)}. Use {advice}"
         )
     if len(plans) == 1:
-        return plans[0]
+        return least
 
     def left(one: Plan) -> float:
         begun = _BEGUN * (1 - one.job.status.progress) if one.job.record("job") else 1
         return one.seconds * begun * (_SIMPLEST if one.name == "crt" else 1)
 
+    fitting = [one for one in plans if one.needed <= machines.memory]
     best = min(fitting, key=left)
-    times = ", ".join(
-        f"{p.name} {duration(p.seconds) if p.fits else 'does not fit'}" for p in plans
-    )
-    return replace(
-        best, reason=f"{'already begun' if best.job.record('job') else 'the cheapest'} ({times})"
-    )
+    why = "already begun" if best.job.record("job") else "the cheapest"
+    times = (f"{x.name} {duration(x.seconds) if x in fitting else 'does not fit'}" for x in plans)
+    return replace(best, reason=f"{why} ({', '.join(times)})")

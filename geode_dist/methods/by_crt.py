@@ -22,10 +22,6 @@ from geode_dist.numbers.definition import bound_bits
 _BATCHES = 8
 """A range has at least this many batches, so that its shorter terms can do with fewer primes."""
 
-_RESIDUE_BYTES = 8
-_OBJECTS = 8
-"""Short integers that are alive at once for a lane of the kernel, or for a prime of the tree."""
-
 
 def _primes(request: Values, span: range) -> int:
     return primes_needed(max(bound_bits(request.line.at(n)) for n in (span[0], span[-1])))
@@ -62,9 +58,10 @@ class ByCrt(Method):
 
     @property
     def _table(self) -> Table:
-        line, span = self.request.line, self.request.span
-        primes, slab, batch = (self.layout[key] for key in ("primes", "slab", "batch"))
-        return Table(self.job, "residues", (line,), span, range(primes), slab, batch)
+        slab, batch, primes = (self.layout[key] for key in ("slab", "batch", "primes"))
+        return Table(
+            self.job, "residues", self.request.line, self.request.span, slab, batch, primes
+        )
 
     def _batches(self, part: Part) -> int:
         count = min(_primes(self.request, part.span), self.layout["primes"])
@@ -86,25 +83,19 @@ class ByCrt(Method):
 
     def finishing(self, n: int) -> float:
         bits = self.bits(n)
-        tree = costs.product_tree(bits) / self.layout["slab"]
-        return costs.remaindering(bits) + tree + rates.CHUNK * primes_needed(bits) / self._lanes
-
-    @property
-    def _lanes(self) -> int:
-        return self.layout["slab"] * self.layout["batch"]
+        return costs.remaindering(bits) + costs.product_tree(bits) / self.layout["slab"]
 
     def estimate(self) -> Estimate:
-        span, batch, primes = self.request.span, self.layout["batch"], self.layout["primes"]
+        span, table = self.request.span, self._table
         exact = summed(lambda n: _primes(self.request, range(n, n + 1)), span)
-        entries = min(exact + len(span) * batch / 2, len(span) * primes)  # whole batches
-        rows = _RESIDUE_BYTES * self.layout["slab"] * primes
-        # Each level of the tree is as long as the value, and so is each level of the cofactors.
-        tree = primes * (2 * _RESIDUE_BYTES * math.log2(primes + 1) + _OBJECTS * rates.OBJECT_BYTES)
-        lanes = self._lanes * _OBJECTS * rates.OBJECT_BYTES
-        table = Estimate(
+        entries = min(exact + len(span) * table.batch / 2, len(span) * table.primes)  # in batches
+        # A part holds its rows. Each level of the tree, and of its cofactors, is as long as one.
+        words = 2 * table.primes * (table.slab + math.log2(table.primes + 1))
+        objects = 2 * rates.COPIES * (table.primes + table.slab * table.batch)
+        residues = Estimate(
             vector=_kernel_seconds(self.request) * entries / exact,
-            tasks=int(entries / self._lanes) + 1,
-            task_bytes=2 * rows + tree + lanes,
-            disk_bytes=_RESIDUE_BYTES * entries,
+            tasks=int(entries / (table.slab * table.batch)) + 1,
+            task_bytes=words * rates.WORD_BYTES + objects * rates.OBJECT_BYTES,
+            disk_bytes=entries * rates.WORD_BYTES,
         )
-        return table.then(self.output())
+        return residues.then(self.output())

@@ -24,7 +24,6 @@ from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.guess_job import Guessing
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Guess, Values
-from geode_dist.numbers import costs
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Line
 from geode_dist.recurrences import forecast
@@ -34,18 +33,13 @@ from geode_dist.store.packing import pack, unpack
 
 log = logging.getLogger(__name__)
 
-_CALLS = 20
-"""Operations in Python for each coefficient of a step."""
-_COPIES = 8
-"""A recurrence or a window is in memory this often while it is read: as bytes, text and numbers."""
-
 
 def _step_seconds(line: Line, n: int) -> float:
-    """Return the cost of one step of the recurrence."""
-    expected = forecast.size(line)
-    length = expected.bits + expected.degree * math.log2(n + 2) / 2  # of c_j(n), on average
-    horner = expected.degree * (costs.multiplication(length, 1) - rates.CALL) + _CALLS * rates.CALL
-    product = costs.multiplication(length, bound_bits(line.at(n)))
+    """Return the cost of one step: for each c_j, Horner's rule and a product with a term."""
+    expected = forecast.expected(line)
+    length = forecast.bits(expected) + expected.degree * math.log2(n + 2) / 2  # on average
+    horner = 20 * rates.CALL + expected.degree * (rates.multiplication(length, 1) - rates.CALL)
+    product = rates.multiplication(length, bound_bits(line.at(n)))
     return (expected.order + 2) * (horner + product)  # the division counts twice
 
 
@@ -114,7 +108,7 @@ class ByRecurrence(Method):
     def lay_out(request: Values, threads: int = 1) -> dict[str, int]:
         n = request.span[-1]
         step = _step_seconds(request.line, n)
-        term = step + costs.conversion(bound_bits(request.line.at(n)))
+        term = step + rates.conversion(bound_bits(request.line.at(n)))
         slab = part_length(request, task_seconds(term * len(request.span)) / term)
         return {"slab": slab, "stride": int(LONGEST_TASK / step) + 1}
 
@@ -124,19 +118,15 @@ class ByRecurrence(Method):
         return Guessing(Job(self.job.files, request.id), request)
 
     @property
-    def _source(self) -> Job:
-        return self._guessing.job
-
-    @property
     def recurrence(self) -> Recurrence:
-        return _recurrence(self._source)
+        return _recurrence(self._guessing.job)
 
     @property
     def promising(self) -> bool:
-        return bool(self._source.record("result")) or self._guessing.promising
+        return bool(self._guessing.job.record("result")) or self._guessing.promising
 
     def compute(self, run: Run) -> dict[str, Any]:
-        source = self._source
+        source = self._guessing.job
         if not results.intact(source):
             source.open(self._guessing.request.options)
             run.progress.adopt(source)
@@ -159,24 +149,24 @@ class ByRecurrence(Method):
         return _step_seconds(self.request.line, n)
 
     def _unrolling(self) -> Estimate:
-        span, layout, size = self.request.span, self.layout, forecast.size(self.request.line)
-        windows = self.part_count + span[0] // layout["stride"]
-        seconds = summed(self.finishing, range(span[-1] + 1 - layout["slab"]))
-        seconds += (
-            windows * rates.TASK + 2 * size.bytes * rates.CALL
-        )  # the recurrence is read twice
-        window = size.order * self.bits(span[-1]) / 8
+        span, expected = self.request.span, forecast.expected(self.request.line)
+        windows = self.part_count + span[0] // self.layout["stride"]
+        reading = 2 * forecast.digits(expected, forecast.primes(expected))  # here, and in a task
+        seconds = reading + summed(self.finishing, range(span[-1] + 1 - self.layout["slab"]))
+        seconds += windows * rates.TASK
+        window = expected.order * self.bits(span[-1]) / 8
+        text = expected.size * forecast.bits(expected) * math.log10(2)
         chain = Estimate(
             integer=seconds,
             serial=seconds,
             tasks=windows,
-            task_bytes=_COPIES * (window + size.bytes),
-            coordinator_bytes=_COPIES * size.bytes,
+            task_bytes=rates.COPIES * (2 * window + text),
+            coordinator_bytes=rates.COPIES * text,
             disk_bytes=windows * window / 2,
         )
         return chain.then(self.output())
 
     def estimate(self) -> Estimate:
-        if self._source.record("result"):
+        if self._guessing.job.record("result"):
             return self._unrolling()
         return self._guessing.estimate().then(self._unrolling())

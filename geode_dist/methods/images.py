@@ -1,214 +1,159 @@
-"""A recurrence modulo each prime, by one of two routes: residue tables, or the system."""
+"""A recurrence modulo one prime, by one of two routes: a table of residues, or the system."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from typing import ClassVar
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from geode_dist import rates
 from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
-from geode_dist.cluster.run import Run
 from geode_dist.errors import ContradictionError
 from geode_dist.guessing import search
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.tables import Table, column_seconds
-from geode_dist.numbers.index import Line
+from geode_dist.methods.padded_images import read_padded
+from geode_dist.methods.tables import Chunk, Table, column_seconds
 from geode_dist.recurrences import forecast
-from geode_dist.recurrences.axes import AxisGuess
-from geode_dist.recurrences.forecast import WORD_BYTES
-from geode_dist.recurrences.lines import LineGuess
+from geode_dist.recurrences.ansatz import Ansatz
 from geode_dist.recurrences.minors import Scale
 from geode_dist.store.jobs import Job
-from geode_dist.vector.iterate import Integers
 
 # These belong to the store's format.
-_TABLE_SLAB = 4096
-SYSTEM_SLAB = 2**17
-
-_WORD = np.dtype("<i8")
-
-
-@dataclass(frozen=True)
-class FromTables:
-    """Guess afresh from each prime's own table. This works on every line."""
-
-    job: Job
-    guess: LineGuess
-    modulus: int | None
-
-    @staticmethod
-    def estimate(line: Line, finding: search.Finding, primes: int) -> Estimate:
-        terms = finding.point.terms
-        return Estimate(
-            vector=primes * column_seconds(line, terms),
-            integer=primes * search.image_seconds(finding),
-            tasks=primes * (1 + -(-terms // _TABLE_SLAB)),
-            disk_bytes=primes * terms * WORD_BYTES,
-        )
-
-    @property
-    def size(self) -> forecast.Size:
-        return forecast.Size(self.guess.finding.order, self.guess.finding.degree)
-
-    @property
-    def evidence(self) -> dict[str, object]:
-        return {"guessed_at": asdict(self.guess.finding.point)}
-
-    @property
-    def seconds(self) -> float:
-        return search.image_seconds(self.guess.finding)
-
-    def _table(self, number: int) -> Table:
-        span = range(self.guess.finding.point.terms)
-        name = f"terms-{self.modulus or number}-{len(span)}"
-        primes = self.modulus or range(number, number + 1)
-        return Table(self.job, name, (self.guess.line,), span, primes, min(_TABLE_SLAB, len(span)))
-
-    def prepare(self, run: Run, numbers: Sequence[int]) -> None:
-        tables = list(map(self._table, numbers))
-        for table in tables:
-            table.create()
-        run.fill("residues", (chunk for x in tables for chunk in x.down(len(x.rows))))
-
-    def image(self, number: int) -> Integers | None:
-        table = self._table(number)
-        return self.guess.image(table.column(len(table.rows)), table.prime(0))
-
-
-@dataclass(frozen=True)
-class Slab(Piece):
-    """The c_j at some of the points, modulo one prime. It is empty if the prime is unlucky."""
-
-    route: "FromSystem"
-    prime: int
-    number: int
-
-    @property
-    def job(self) -> Job:
-        return self.route.job
-
-    @property
-    def name(self) -> str:
-        return self.job.working(f"minors/{self.prime}-{self.number}.bin")
-
-    @property
-    def seconds(self) -> float:
-        return forecast.values(self.route.line, min(self.route.slab, self.route.size.monomials))
-
-    def compute(self) -> bytes:
-        runs = self.route.guess.runs.cut(self.route.slab)[self.number]
-        try:
-            return self.route.scale.values(runs, self.prime).astype(_WORD).tobytes()
-        except ZeroDivisionError:
-            return b""
-
-
-@dataclass(frozen=True)
-class FromSystem:
-    """Interpolate the c_j from their values, which the system gives without any terms."""
-
-    job: Job
-    guess: LineGuess | AxisGuess
-    modulus: int | None
-    line: Line
-    """For a pure recurrence, a line parallel to its axis."""
-    scale: Scale
-    slab: int
-    evidence: ClassVar[dict[str, object]] = {"images_from": "system"}
-
-    @staticmethod
-    def estimate(line: Line, size: forecast.Size, primes: int) -> Estimate:
-        slabs, image = -(-size.monomials // SYSTEM_SLAB), size.entries * WORD_BYTES
-        return Estimate(
-            vector=primes * (forecast.values(line, size.monomials) + forecast.interpolation(size)),
-            integer=forecast.compilation(line),
-            serial=forecast.compilation(line),
-            tasks=primes * (1 + slabs * (slabs > 1)),
-            task_bytes=rates.IMAGE_COPIES * image,
-            disk_bytes=primes * image * (slabs > 1),
-        )
-
-    @property
-    def size(self) -> forecast.Size:
-        variables = self.guess.dim if isinstance(self.guess, AxisGuess) else 1
-        return forecast.Size(self.scale.order, self.scale.degree, variables)
-
-    @cached_property
-    def _slab_count(self) -> int:
-        return len(self.guess.runs.cut(self.slab))
-
-    def _slabs(self, number: int) -> list[Slab]:
-        return [Slab(self, self.modulus or prime(number), i) for i in range(self._slab_count)]
-
-    @property
-    def seconds(self) -> float:
-        """A single slab is not stored: the image's task computes it."""
-        return forecast.interpolation(self.size) + self._slabs(0)[0].seconds * (
-            self._slab_count == 1
-        )
-
-    def prepare(self, run: Run, numbers: Sequence[int]) -> None:
-        if self._slab_count > 1:
-            run.fill("minors", (slab for number in numbers for slab in self._slabs(number)))
-
-    def image(self, number: int) -> Integers | None:
-        slabs = self._slabs(number)
-        parts = [slab.get() for slab in slabs] if len(slabs) > 1 else [slabs[0].compute()]
-        if not all(parts):
-            return None
-        values = np.frombuffer(b"".join(parts), _WORD)
-        if len(values) != self.guess.size or ((values < 0) | (values >= slabs[0].prime)).any():
-            raise ContradictionError("the stored minors are malformed")
-        return self.guess.interpolated(values.reshape(-1, self.scale.order + 1), slabs[0].prime)
-
-
-Route = FromTables | FromSystem
+_TABLE_SLAB, SYSTEM_SLAB = 4096, 2**17
+WORD = np.dtype("<i8")
 
 
 @dataclass(frozen=True)
 class Image(Piece):
-    """The recurrence modulo one prime. It is empty if the prime is unlucky."""
+    """The recurrence modulo the user's prime or a table prime. It is empty if that is unlucky."""
 
-    route: Route
+    guess: Job
+    ansatz: Ansatz
+    modulus: int | None
     number: int
 
     @property
     def job(self) -> Job:
-        return self.route.job
+        return self.guess
 
     @property
     def prime(self) -> int:
-        return self.route.modulus or prime(self.number)
-
-    def _name(self, size: int) -> str:
-        return self.job.working(f"images/{self.prime}-{size}.bin")
+        return self.modulus or prime(self.number)
 
     @property
     def name(self) -> str:
-        return self._name(self.route.guess.size)
+        return self.job.working(f"images/{self.prime}-{self.ansatz.size}.bin")
+
+    @abstractmethod
+    def inputs(self) -> Iterable[Piece]: ...
+
+    @abstractmethod
+    def estimate(self, primes: int) -> Estimate:
+        """Return that for so many images like this one, with their inputs."""
+
+    def load(self) -> bytes | None:
+        if (data := super().load()) is None and self.ansatz.axis:
+            return read_padded(self.job, self.ansatz, self.prime)
+        return data
+
+
+@dataclass(frozen=True)
+class FromTable(Image):
+    """It is guessed afresh from the prime's own table. This works on every line."""
+
+    point: search.Point
 
     @property
     def seconds(self) -> float:
-        return self.route.seconds
+        return 2 * search.guessing_seconds(self.point)  # the right divisor takes as long again
+
+    def estimate(self, primes: int) -> Estimate:
+        table = self.point.terms * rates.WORD_BYTES
+        return Estimate(
+            vector=primes * column_seconds(self.ansatz.line, self.point.terms),
+            integer=primes * self.seconds,
+            tasks=primes * (2 + self.point.terms // _TABLE_SLAB),
+            task_bytes=rates.COPIES * self.point.order * table,
+            disk_bytes=primes * table,
+        )
+
+    @property
+    def _table(self) -> Table:
+        terms = self.point.terms
+        name, slab = f"terms-{self.modulus or self.number}-{terms}", min(_TABLE_SLAB, terms)
+        return Table(self.job, name, self.ansatz.line, range(terms), slab, only=self.prime)
+
+    def inputs(self) -> Iterable[Chunk]:
+        self._table.create()
+        return self._table.down(self.point.terms)
 
     def compute(self) -> bytes:
-        image = self.route.image(self.number)
-        return b"" if image is None else image.astype(_WORD).tobytes()
+        finding = search.Finding(self.ansatz.order, self.ansatz.degree, self.point)
+        image = search.image(self._table.column(self.point.terms), 0, finding, self.prime)
+        return b"" if image is None else image.astype(WORD).tobytes()
 
-    def load(self) -> bytes | None:
-        data, guess = super().load(), self.route.guess
-        if data is None and isinstance(guess, AxisGuess):
-            old = self.job.files.read_sealed(self._name(guess.padded_size))
-            if old and len(old) == guess.padded_size * WORD_BYTES:
-                return guess.unpadded(np.frombuffer(old, _WORD)).astype(_WORD).tobytes()
-        return data
 
-    def vector(self) -> Integers:
-        return np.frombuffer(self.get(), _WORD)
+@dataclass(frozen=True)
+class FromSystem(Image):
+    """It is interpolated from the values of the c_j, which the system gives without any terms."""
 
-    def plausible(self, vector: Integers) -> bool:
-        guess = self.route.guess
-        return len(vector) == guess.size and guess.plausible(vector, self.prime)
+    scale: Scale
+    slab: int
+
+    def inputs(self) -> "list[Slab]":
+        """A single slab is not stored: the image's own task computes it."""
+        count = -(-self.ansatz.monomials // self.slab)
+        return [Slab(self, number) for number in range(count)] if count > 1 else []
+
+    @property
+    def seconds(self) -> float:
+        points = 0 if self.inputs() else self.ansatz.monomials
+        return forecast.interpolation(self.ansatz) + forecast.minors(self.ansatz, points)
+
+    def estimate(self, primes: int) -> Estimate:
+        ansatz, image = self.ansatz, self.ansatz.size * rates.WORD_BYTES
+        each = forecast.interpolation(ansatz) + forecast.minors(ansatz, ansatz.monomials)
+        return Estimate(
+            vector=primes * each,
+            tasks=primes * (1 + ansatz.monomials // self.slab),
+            task_bytes=2 * rates.COPIES * image,  # the values, and the image
+            disk_bytes=primes * image if ansatz.monomials > self.slab else 0,
+        )
+
+    def compute(self) -> bytes:
+        parts = [slab.get() for slab in self.inputs()] or [Slab(self, 0).compute()]
+        if not all(parts):
+            return b""
+        values = np.frombuffer(b"".join(parts), WORD)
+        if len(values) != self.ansatz.size or values.min() < 0 or values.max() >= self.prime:
+            raise ContradictionError("the stored minors are malformed")
+        image = self.ansatz.interpolated(values.reshape(-1, self.ansatz.order + 1), self.prime)
+        return b"" if image is None else image.astype(WORD).tobytes()
+
+
+@dataclass(frozen=True)
+class Slab(Piece):
+    """The c_j at some of an image's points. It is empty if the prime is unlucky."""
+
+    image: FromSystem
+    number: int
+
+    @property
+    def job(self) -> Job:
+        return self.image.job
+
+    @property
+    def name(self) -> str:
+        return self.job.working(f"minors/{self.image.prime}-{self.number}.bin")
+
+    @property
+    def seconds(self) -> float:
+        return forecast.minors(self.image.ansatz, self.image.slab)
+
+    def compute(self) -> bytes:
+        runs = self.image.ansatz.runs.cut(self.image.slab)[self.number]
+        try:
+            return self.image.scale.values(runs, self.image.prime).astype(WORD).tobytes()
+        except ZeroDivisionError:
+            return b""

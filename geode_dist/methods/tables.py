@@ -1,7 +1,7 @@
 """Residue tables of G. One task computes one slab for one batch of primes: a whole zarr chunk."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
 from geode_dist.methods.estimate import summed
 from geode_dist.numbers import costs, kernel
-from geode_dist.numbers.index import Index, Line
+from geode_dist.numbers.index import Line
 from geode_dist.store.jobs import Job
 from geode_dist.store.zarr_arrays import Array
 from geode_dist.vector.iterate import Integers
@@ -22,41 +22,29 @@ def column_seconds(line: Line, terms: int) -> float:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows run through `span` on each of the lines in turn, and the columns through primes."""
+    """G on a line: a row for each n in `span`, and a column for each of the first table primes."""
 
     job: Job
     name: str
-    lines: tuple[Line, ...]
+    line: Line
     span: range
-    primes: range | int
-    """The numbers of the table primes, or else the only prime itself."""
     slab: int
     batch: int = 1
-
-    @property
-    def rows(self) -> range:
-        return range(len(self.lines) * len(self.span))
-
-    @property
-    def columns(self) -> range:
-        return range(1 if isinstance(self.primes, int) else len(self.primes))
+    primes: int = 1
+    only: int | None = None
+    """The prime of a single column, in place of the first table prime."""
 
     @property
     def array(self) -> Array:
-        shape = len(self.rows), len(self.columns)
-        return Array(self.job.files, self.job.working(self.name), shape, (self.slab, self.batch))
-
-    def index(self, row: int) -> Index:
-        line, place = divmod(row, len(self.span))
-        return self.lines[line].at(self.span[place])
+        shape, chunk = (len(self.span), self.primes), (self.slab, self.batch)
+        return Array(self.job.files, self.job.working(self.name), shape, chunk)
 
     def prime(self, column: int) -> int:
-        return self.primes if isinstance(self.primes, int) else prime(self.primes[column])
+        return self.only or prime(column)
 
     def create(self) -> None:
-        lines = [{"start": line.start, "step": line.step} for line in self.lines]
-        which = {"prime": self.prime(0)} if len(self.columns) == 1 else {}
-        self.array.create({"lines": lines, "from": self.span[0], "n": self.span[-1], **which})
+        rows = {"lines": [asdict(self.line)], "from": self.span[0], "n": self.span[-1]}
+        self.array.create(rows | {"prime": self.prime(0)} if self.primes == 1 else rows)
 
     def down(self, rows: int) -> "Iterator[Chunk]":
         """Yield the chunks that hold the first rows, for the first batch of primes."""
@@ -82,25 +70,26 @@ class Chunk(Piece):
 
     @property
     def rows(self) -> range:
-        return self.table.rows[self.slab * self.table.slab :][: self.table.slab]
+        """The n of each."""
+        return self.table.span[self.slab * self.table.slab :][: self.table.slab]
 
     @property
     def columns(self) -> range:
-        return self.table.columns[self.batch * self.table.batch :][: self.table.batch]
+        return range(self.batch * self.table.batch, self.table.primes)[: self.table.batch]
 
     @property
     def seconds(self) -> float:
-        middle = self.table.index(self.rows[len(self.rows) // 2])
+        middle = self.table.line.at(self.rows[len(self.rows) // 2])
         return max(len(self.rows) * len(self.columns), costs.LANES) * costs.residue(middle)
 
     def confirms(self, rows: list[int]) -> bool:
         """Tell whether these stored rows are right, by computing them here."""
-        stored = self.residues()[[row - self.rows.start for row in rows]]
+        stored = self.residues()[[n - self.rows.start for n in rows]]
         return bool((stored == self._evaluate(rows)).all())
 
     def _evaluate(self, rows: Iterable[int]) -> Integers:
         primes = [self.table.prime(column) for column in self.columns]
-        return kernel.residues([self.table.index(row) for row in rows], primes).T
+        return kernel.residues(self.table.line.over(rows), primes).T
 
     def compute(self) -> bytes:
         return self._evaluate(self.rows).tobytes()

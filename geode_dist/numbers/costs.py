@@ -38,7 +38,7 @@ def residue(m: Index) -> float:
     """
     count = products(m)
     inline = rates.LANE_PRODUCT * math.cbrt(max(1, count / LANES))
-    each = inline if count < _INLINE_PRODUCTS else 8 * rates.ARRAY_PRODUCT
+    each = inline if count < _INLINE_PRODUCTS else 5 * rates.ARRAY_PRODUCT
     return 15 * rates.CALL + sum(m) * count * each
 
 

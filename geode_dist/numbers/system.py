@@ -25,7 +25,7 @@ from geode_dist.numbers.index import Index
 from geode_dist.numbers.step import Element
 
 Divide = Callable[[Element, Hashable], Element]
-Moments = dict[int, Element]
+_ByOrder = dict[int, Element]
 
 _Z = fmpz_poly([0, 1])
 
@@ -52,12 +52,12 @@ class _Pair:
         return own, other / self.cyclotomic
 
 
-def _applied(p: fmpz_poly, x: Moments, e: int) -> Element:
+def _applied(p: fmpz_poly, x: _ByOrder, e: int) -> Element:
     """Return (p∘x)[e] = Σ p[t]·x[e + t]."""
     return sum(int(c) * x[e + t] for t, c in enumerate(p.coeffs()) if c)
 
 
-class System:
+class MomentSystem:
     """The system for the indices that vanish outside `positions`.
 
     >>> [system(tuple(range(1, k + 1))).size for k in range(2, 11)]
@@ -95,10 +95,10 @@ class System:
 
     def at(
         self, m: Mapping[int, Element], v: Sequence[Element], divide: Divide | None = None
-    ) -> "Point":
+    ) -> "Moments":
         """Return the moments at m. `divide` takes a number and the name of a divisor."""
         divisors = self.divisors(m)
-        return Point(self, m, v, divide or (lambda x, name: x / divisors[name]))
+        return Moments(self, m, v, divide or (lambda x, name: x / divisors[name]))
 
     def state(self, m: Index) -> list[fmpq]:
         """Return v(m) for m ≠ 0, by unit steps."""
@@ -109,7 +109,7 @@ class System:
         return v
 
 
-class Point:
+class Moments:
     """The moments that follow from the state v at the index m.
 
     >>> three = system((1, 2, 3))
@@ -118,15 +118,15 @@ class Point:
     """
 
     def __init__(
-        self, system: System, m: Mapping[int, Element], v: Sequence[Element], divide: Divide
+        self, system: MomentSystem, m: Mapping[int, Element], v: Sequence[Element], divide: Divide
     ) -> None:
         positions, numbers = system.positions, iter(v)
         self._m, self._divide, self._binomial = m, divide, next(numbers)
         n = sum(m.values())
         self._top = n + sum(i * x for i, x in m.items())
         self._b = {pair: {e: next(numbers) for e in pair.state} for pair in system.pairs}
-        self._a: dict[int, Moments] = {i: {} for i in positions}
-        self._s: Moments = {}
+        self._a: dict[int, _ByOrder] = {i: {} for i in positions}
+        self._s: _ByOrder = {}
 
         s = self._binomial
         for e in range(2, positions[-1] + 2):
@@ -173,4 +173,4 @@ class Point:
         return v
 
 
-system = cache(System)
+system = cache(MomentSystem)

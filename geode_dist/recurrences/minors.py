@@ -13,7 +13,6 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-import gmpy2
 import numpy as np
 from flint import nmod_mat, nmod_poly
 
@@ -21,16 +20,7 @@ from geode_dist.arithmetic.interpolation import FIRST, fraction, ramps
 from geode_dist.numbers.index import Index, Line, support
 from geode_dist.numbers.system import system
 from geode_dist.vector import arrays
-from geode_dist.vector.arrays import (
-    WIDTH,
-    Map,
-    Residues,
-    assign,
-    inverses,
-    lanes,
-    less_product,
-    product,
-)
+from geode_dist.vector.arrays import Map, Residues, assign, inverses, lanes, less_product, product
 from geode_dist.vector.iterate import Integers
 from geode_dist.vector.trace import Value
 
@@ -103,19 +93,14 @@ def _matrices(points: Integers, step: Index, p: int) -> tuple[Residues, Residues
     matrix = np.repeat(np.eye(ours.size)[:, :, None], len(points), axis=2)
     readout, unused = np.empty((2, ours.size, len(points)))
     for done, i in enumerate(j for j in positions for _ in range(step[j - 1])):
-        divisors = inverses(lanes(_residues([*ours.divisors(m).values(), m[i] + 1], p)), p)
-        outputs, entries = (
-            [unused if done else readout, *matrix],
-            lanes(_residues([*m.values()], p)),
-        )
+        residues = lanes([*m.values(), *ours.divisors(m).values(), m[i] + 1])
+        if residues.max() >= p:
+            residues %= p
+        entries, divisors = residues[: len(m)], inverses(residues[len(m) :], p)
+        outputs = [unused if done else readout, *matrix]
         _unit_step(positions, i, p.bit_length())(p, outputs, *matrix, *entries, *divisors)
         m = m | {i: m[i] + 1}
     return readout, matrix
-
-
-def _residues(rows: list[Integers], p: int) -> Integers:
-    array = np.array(rows)
-    return array if array.max() < p else array % p
 
 
 def _rows(runs: Runs, p: int) -> Residues:
@@ -134,7 +119,7 @@ def _rows(runs: Runs, p: int) -> Residues:
 
 
 def _filled(x: Integers) -> Integers:
-    return np.concatenate([x, np.repeat(x[-1:], -len(x) % WIDTH, axis=0)])
+    return np.concatenate([x, np.repeat(x[-1:], -len(x) % arrays.WIDTH, axis=0)])
 
 
 def _kernel(matrices: Residues, p: int) -> Residues:
@@ -174,7 +159,7 @@ class Scale:
 
     order: int
     degree: int
-    factors: tuple[tuple[Index, int, int], ...]
+    factors: tuple[tuple[Index, int, int], ...] = ()
     """Each is a form, its c, and its power."""
 
     def values(self, runs: Runs, p: int) -> Integers:
@@ -204,24 +189,20 @@ def find_scale(probe: Line, step: Index, most_points: int, p: int) -> Scale | No
 
     There is none if the rows depend on each other sooner, or if the points do not suffice.
     """
-    weights, leading = random.Random(p), None
-    found = np.zeros((system(support(probe.at(1))).size + 1, 0), object)
+    leading, found = None, np.zeros((system(support(probe.at(1))).size + 1, 0), np.int64)
+    weights = np.array(random.Random(p).sample(range(p), len(found)), object)
     while (count := max(_FEWEST_POINTS, found.shape[1] * 3 // 2)) <= most_points:
         new = range(FIRST + found.shape[1], FIRST + count)
         starts = np.array(probe.over(new[:1] if probe.step == step else new))
         runs = Runs(starts, np.full(len(starts), len(new) // len(starts)), step)
-        found = np.hstack(
-            [found, arrays.integers(minors(runs, p)[:, : len(new)], p).astype(object)]
-        )
+        found = np.hstack([found, arrays.integers(minors(runs, p)[:, : len(new)], p)])
         if not found[-1].all():
             return None
-        inverse = np.frompyfunc(gmpy2.invert, 2, 1)(found[-1], p)
-        if leading is None:  # a random sum of the c_j/c_s has the denominator c_s
-            mixed = np.array(weights.sample(range(p), len(found)), object) @ found
-            leading = fraction(np.array(mixed * inverse % p, np.int64), p)
-        if leading is not None:
+        inverse = arrays.integers(inverses(lanes(found[-1]), p)[:count], p).astype(object)
+        # A random sum of the c_j/c_s has the denominator c_s, and c_s/minor_s is the scale.
+        if leading := leading or fraction(weights @ found * inverse % p, p):
             values = [int(leading[1](FIRST + t)) * x % p for t, x in enumerate(inverse)]
-            if scale := fraction(np.array(values, np.int64), p):
+            if scale := fraction(values, p):
                 factors = _linear_factors(*scale, probe, step, len(found))
                 degree = max(x.degree() for x in leading)
                 return None if factors is None else Scale(len(found) - 1, degree, factors)
@@ -239,13 +220,13 @@ def _linear_factors(
         forms[tuple(max(i, j) for j in every)] = forms[tuple(min(i, j) + 1 for j in every)] = None
         forms |= {tuple(int((i - j) % f == 0) for j in every): None for f in every}
     sides, factors = {1: top, -1: bottom}, []
-    for form in forms:
+    for form in forms:  # trying these few roots is thirty times as quick as finding all
         offset, slope, pace = (int(np.dot(form, x)) for x in (probe.start, probe.step, step))
         for c in range(rows * pace + 2 * k + 4):
             linear, power = nmod_poly([offset + c, slope], top.modulus()), 0
-            root = -linear[0] / linear[1]
             for sign in sides:
-                while not sides[sign](root):
+                while sides[sign].degree() > 0 and not sides[sign](-linear[0] / linear[1]):
                     sides[sign], power = sides[sign] // linear, power + sign
-            factors += [(form, c, power)] * bool(power)
+            if power:
+                factors.append((form, c, power))
     return tuple(factors) if all(x.degree() == 0 for x in sides.values()) else None

@@ -144,7 +144,7 @@ def test_slabs_are_kept_and_a_wrong_one_is_repaired(
 
 
 def test_an_older_stores_images_are_taken_over(guessed, client, store):
-    shutil.copytree(Path(__file__).parents[1] / "released/unfinished/axis", store)
+    shutil.copytree(Path(__file__).parents[1] / "released/91d8ded/unfinished/axis", store)
     before = set(store.glob("work/*/images/*"))
     assert geode_dist.guess(dim=2, axis=2, client=client) == guessed(dim=2, axis=2)
     assert before and set(store.glob("work/*/images/*")) == before

@@ -23,7 +23,9 @@ PRIMES = [40_009, 10**9 + 7, prime(0)]
 def test_interpolation(variables, degree, p):
     draw, simplex = random.Random(degree), Simplex(variables, degree)
     monomials = list(map(tuple, simplex.exponents.tolist()))
-    assert monomials == sorted(set(monomials)) and len(monomials) == simplex.size
+    assert monomials == sorted(set(monomials)) and len(monomials) == math.comb(
+        degree + variables, degree
+    )
     columns = np.array([[draw.randrange(p) for _ in range(3)] for _ in monomials], object)
     powers = [
         [math.prod(map(pow, (FIRST + t for t in x), e)) for e in monomials] for x in monomials

@@ -110,14 +110,14 @@ def _lifted(run: Run, first: Image) -> tuple[list[int], dict[str, Any]]:
         if lift.unlucky:
             raise NoResultError(f"{first.modulus} is an unlucky prime for this recurrence")
         return np.frombuffer(first.get(), WORD).tolist(), lift.evidence
-    for numbers in rounds(lambda: max(run.threads, likely * 5 // 6 - len(lift.primes))):
-        run.until_right([replace(first, number=i) for i in numbers], add, "a prime's recurrence")
+    surely, lifted = likely * 5 // 6, None
+    batches = rounds(lambda: max(run.threads, surely - len(lift.primes)), most=16 * (likely + 4))
+    while lifted is None:
+        images = [replace(first, number=i) for i in next(batches)]
+        run.until_right(images, add, "a prime's recurrence")
         run.progress.enter("lift")
-        if (vector := lift.vector()) is not None:
-            return vector, lift.evidence
-        if numbers.stop > 16 * (likely + 4):
-            break
-    raise NotFoundError(f"the images modulo {len(lift.primes):,} primes lift to no recurrence")
+        lifted = lift.vector()
+    return lifted, lift.evidence
 
 
 def _rest(first: Image) -> Estimate:

@@ -90,6 +90,13 @@ def test_a_budget_ends_the_search_and_a_larger_one_goes_on(client, store):
     assert before and before.items() <= chunks(store).items()
 
 
+def test_images_that_never_lift_end_the_guess(client, monkeypatch):
+    monkeypatch.setattr("geode_dist.arithmetic.lifting.Lift.vector", lambda _: None)
+    monkeypatch.setattr("geode_dist.cluster.run.Run.threads", 50)
+    with pytest.raises(geode_dist.NoResultError, match="primes"):
+        geode_dist.guess(dim=2, axis=1, client=client)
+
+
 def test_each_primes_image_is_kept(client, store):
     def images():
         return {path: path.stat().st_mtime_ns for path in store.glob("work/*/images/*")}

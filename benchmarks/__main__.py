@@ -26,8 +26,8 @@ def main() -> None:
     sections = {
         "kernel": kernel.main,
         "fma": kernel.without_fma,
-        "products": splitting.products,
         "split": splitting.jobs,
+        "graph": splitting.graph,
         "guesser": guesser.main,
         "system": system.main,
         "commands": commands.main,

@@ -1,107 +1,115 @@
-"""Method `split`: one product of matrices, whole jobs beside their limit, and its rates."""
+"""Method `split`: whole jobs beside their limit, and its graph of tasks on simulated clusters."""
 
-import random
-from collections.abc import Iterator, Sequence
-from functools import partial
-
-import gmpy2
-from flint import fmpz_mat
-from geode_dist.numbers.leaves import Leaves
-from geode_dist.numbers.ranges import Ranges
-from geode_dist.numbers.splitting import Splitting
-from gmpy2 import mpz
+import heapq
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 from benchmarks.kernel import product_limit
-from benchmarks.measure import EARLIER, job, ratio, seconds, table, timed
-from geode_dist.arithmetic import truncated
-from geode_dist.numbers import split_costs
-from geode_dist.vector import convolution, differences, matrices
+from benchmarks.measure import EARLIER, empty_store, job, ratio, seconds, table, timed
+from geode_dist import rates
+from geode_dist.cluster.graph import Graph
+from geode_dist.cluster.pieces import Piece
+from geode_dist.methods.kinds import work
+from geode_dist.methods.method import Part
+from geode_dist.methods.request import from_options
+from geode_dist.numbers.as_product import GeodeProduct
+from geode_dist.numbers.checks import Checker
+from geode_dist.store.files import Files
 
-_JOBS = (10**6,) * 4, (200_000, 200_000, 0, 200_000, 200_000), (30_000,) * 6
+_JOBS = (
+    (10**6,) * 4,
+    (10**6,) * 5,
+    (10**5,) * 6,
+    (300_000, 200_000, 250_000, 350_000),
+    (30_000, 20_000, 25_000, 15_000, 10_000, 20_000),
+)
 _WORKERS = 2
 
-
-def _random(size: int, bits: int) -> list[list[mpz]]:
-    draw = random.Random(bits)
-    return [
-        [mpz(draw.getrandbits(bits) - 2 ** (bits - 1)) for _ in range(size)] for _ in range(size)
-    ]
-
-
-def _by_gmp(a: list[list[mpz]]) -> list[list[mpz]]:
-    return [[sum(map(gmpy2.mul, row, column)) for column in zip(*a, strict=True)] for row in a]
-
-
-def _matrices(limit: float) -> Iterator[Sequence[object]]:
-    for size, bits in ((8, 2500), (8, 20_000), (8, 328_000), (8, 1_300_000), (24, 20_000)):
-        a = _random(size, bits)
-        packed, flint = matrices.from_integers(a), fmpz_mat([list(map(int, row)) for row in a])
-        ours, product = timed(partial(matrices.product, packed, packed), 5)
-        by_gmp, expected = timed(partial(_by_gmp, a), 1)
-        by_flint = timed(partial(flint.__mul__, -flint), 1)[0]
-        assert matrices.to_integers(product) == expected
-        least = split_costs.Product(size, size, size, bits, bits).products * limit
-        rivals = (f"{seconds(time)}, {ratio(time / ours)}" for time in (by_gmp, by_flint))
-        yield f"{size}×{size}", f"{bits:,}", seconds(ours), ratio(ours / least), *rivals
-
-
-def _one_product(x: mpz, y: mpz) -> mpz:
-    a, b = (matrices.from_integers([[z]]) for z in (x, y))
-    return matrices.integer(matrices.product(a, b)[0, 0])
-
-
-def _integers() -> Iterator[Sequence[object]]:
-    for bits in (truncated.GMP_BITS << shift >> 2 for shift in (0, 1, 2, 3, 5, 7)):
-        x, y = _random(2, bits)[0]
-        (ours, found), (gmp, expected) = (
-            timed(partial(f, x, y), 5) for f in (_one_product, gmpy2.mul)
-        )
-        assert found == expected
-        yield f"{bits:,}", seconds(ours), f"{seconds(gmp)}, {ratio(gmp / ours)}"
+_GRAPH, _CUT_FOR, _SIMULATED = {"dim": 4, "n": 10**7}, 32, (8, 32, 128)
+_LINK_BYTES, _STORE_BYTES = 1.25e9, 12.5e9
+"""Each second: 10 Gbit/s to each worker, and 100 Gbit/s to the store."""
 
 
 def _jobs(limit: float) -> Iterator[Sequence[object]]:
     for m in _JOBS:
         command = f"submit --index {','.join(map(str, m))} --workers {_WORKERS}"
-        ours, least, earlier = job(command), split_costs.cut(m).products * limit / _WORKERS, ""
+        shape = GeodeProduct(m).shape
+        products = (shape.by_transforms - shape.start) / rates.TRANSFORM_PRODUCT
+        ours, least = job(command), products * limit / _WORKERS
+        row = [m, seconds(ours.seconds), f"{ours.memory / 1e9:.1f} GB", ratio(ours.seconds / least)]
         if EARLIER:
             theirs = job(command, [EARLIER])
             assert theirs.output == ours.output
-            earlier = f"{seconds(theirs.seconds)}, {ratio(theirs.seconds / ours.seconds)}"
-        yield m, seconds(ours.seconds), seconds(least), ratio(ours.seconds / least), earlier
-
-
-def measured_rates() -> Iterator[tuple[str, float]]:
-    """Yield the rates of the transforms."""
-    for compiled in (convolution.forward, convolution.pointwise, convolution.backward):
-        compiled.cache_clear()
-    small = matrices.from_integers(_random(8, 100))
-    yield "TRANSFORM_START", timed(partial(matrices.product, small, small), 1)[0]
-    cut = split_costs.cut(_JOBS[0])
-    steps = matrices.from_integers([_random(8, cut.leaf_bits)[0] * 8] * cut.leaf)
-    time, values = timed(partial(differences.values, steps, 1000, "benchmark"))
-    yield "ADDED_BIT", time / (cut.leaf * 8 * values.size)
-    square = timed(partial(Ranges(cut.m).product, 2, 2 + cut.square))[0]
-    yield "TRANSFORM_PRODUCT", square / cut.square_products(cut.square)
-    cut, six = split_costs.cut(_JOBS[-1]), Splitting(_JOBS[-1])
-    entries = six.first.nrows() ** 2
-    yield "TRACED_ENTRY", timed(partial(Splitting, cut.m))[0] / entries
-    yield (
-        "TABLE_ENTRY",
-        timed(partial(Leaves, six, cut.leaf, cut.leaf_bits))[0] / entries / cut.leaf,
-    )
-
-
-def products() -> None:
-    limit = product_limit()
-    table(
-        f"Matrices on one core. A vector product alone takes {seconds(limit)} a lane",
-        ("matrices", "bits an entry", "time", "÷ limit", "GMP", "FLINT"),
-        _matrices(limit),
-    )
-    table("One product of integers, with its conversions", ("bits", "time", "GMP"), _integers())
+            row.append(f"{seconds(theirs.seconds)}, {ratio(theirs.seconds / ours.seconds)}")
+        yield row
 
 
 def jobs() -> None:
-    columns = "index", "time", "limit", "÷ limit", "earlier release"
+    columns = ["index", "time", "largest process", "÷ limit"]
+    columns += ["earlier release"] if EARLIER else []
     table(f"Whole jobs on {_WORKERS} workers", columns, _jobs(product_limit()))
+
+
+@dataclass(frozen=True)
+class _Task:
+    seconds: float
+    traffic: int
+    """The bytes that it reads and writes."""
+
+
+def _measured(goal: Piece) -> dict[str, _Task]:
+    """Make the pieces one after the other, and time each with its reading and writing."""
+    graph, files = Graph([goal], lambda _: False, lambda: 1), goal.job.files
+    tasks, sizes = {}, {}
+    for piece in graph:
+        start = time.perf_counter()
+        piece.save(data := piece.compute())
+        spent, sizes[piece.name] = time.perf_counter() - start, len(data)
+        traffic = sum(sizes[name] for name in (piece.name, *graph.missing[piece.name]))
+        tasks[piece.name] = _Task(spent + rates.TASK, traffic)
+        for name in graph.done(piece):
+            files.remove(name)
+    return tasks
+
+
+def _simulated(goal: Piece, workers: int, duration: Callable[[str, int], float]) -> float:
+    """Run the coordinator's own order. `duration` takes a name and the number of busy workers."""
+    graph, now = Graph([goal], lambda _: False, lambda: workers), 0.0
+    running: list[tuple[float, str]] = []
+    while (started := list(graph)) or running:
+        busy = len(running) + len(started)
+        for piece in started:
+            heapq.heappush(running, (now + duration(piece.name, busy), piece.name))
+        now, name = heapq.heappop(running)
+        graph.done(graph.pieces[name])
+    return now
+
+
+def _clusters() -> Iterator[Sequence[object]]:
+    with empty_store() as store:
+        method = work(from_options(_GRAPH | {"method": "split"}), Files.at(store), _CUT_FOR)
+        goal, checker, m = Part(method, 0), Checker(), method.request.line.at(_GRAPH["n"])
+        tasks = _measured(goal)
+        digits, (_, values) = timed(lambda: goal.remainders(checker.modulus), 1)
+        kernel, right = timed(
+            lambda: checker.first_wrong([m], values) is None and checker.identity(m, *values), 1
+        )
+        assert right
+
+    def with_traffic(name: str, busy: int) -> float:
+        return tasks[name].seconds + tasks[name].traffic / min(_LINK_BYTES, _STORE_BYTES / busy)
+
+    total = sum(task.seconds for task in tasks.values()) + kernel + digits
+    traffic = sum(task.traffic for task in tasks.values())
+    chain = max(_simulated(goal, len(tasks), lambda name, _: tasks[name].seconds), kernel) + digits
+    yield f"all {len(tasks)} tasks, which move {traffic / 1e9:.0f} GB", seconds(total), ""
+    yield "the longest chain of tasks", seconds(chain), ratio(total / chain)
+    for workers in _SIMULATED:
+        spent = max(_simulated(goal, workers, with_traffic), kernel) + digits
+        yield f"{workers} workers, simulated", seconds(spent), ratio(total / spent)
+
+
+def graph() -> None:
+    title = f"G({_GRAPH['n']:,} × {_GRAPH['dim']}), cut for {_CUT_FOR} workers"
+    table(title, ("", "time", "all tasks ÷ time"), _clusters())

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from geode_dist import rates
@@ -17,9 +18,7 @@ LEAF_BITS = 32 * sizes.COEFFICIENT_BITS - 48
 
 def by_transforms(rows: int, terms: int, columns: int, left: float, right: float) -> float:
     """Return the cost of one product of matrices, whose entries have so many bits."""
-    points = (left + right) / sizes.COEFFICIENT_BITS + 16
-    each = ((rows + columns) * terms + rows * columns) * math.log2(points) / 2
-    return 4 * points * (each + rows * columns * (terms + 5)) * rates.TRANSFORM_PRODUCT
+    return sizes.products(rows, terms, columns, left, right) * rates.TRANSFORM_PRODUCT
 
 
 @dataclass(frozen=True)
@@ -59,17 +58,18 @@ class Shape:
 
     def subtree(self, steps: float) -> float:
         """Return the cost of a full product from its leaves, which cost as much as one level."""
-        bits, size = self.entry_bits(steps), self.size
-        lengths = [bits / 2**h for h in range(1, math.ceil(math.log2(bits / LEAF_BITS + 2)))]
-        levels = (bits / (2 * x) * by_transforms(size, size, size, x, x) for x in lengths)
-        return sum(levels) * (1 + 1 / len(lengths))
+        leaves, size = self.entry_bits(steps) / LEAF_BITS + 1, self.size
+        levels = math.log2(leaves)
+        middle = LEAF_BITS << int(levels / 2)  # that level costs the mean of all
+        level = leaves * LEAF_BITS / (2 * middle) * by_transforms(size, size, size, middle, middle)
+        return (levels + 1) * level
 
     @property
     def by_transforms(self) -> float:
         """All that is above the ranges costs about as much as two more levels."""
         return self.start + self.ranges / 4 * self.subtree(4 * self.steps / self.ranges)
 
-    @property
+    @cached_property
     def by_flint(self) -> float:
         seconds, steps = self.plain(self.steps), self.steps / 8
         while steps > PLAIN_STEPS / 2:
@@ -82,7 +82,7 @@ class Shape:
 
     @property
     def worth_compiling(self) -> bool:
-        return self.steps > PLAIN_STEPS and self.by_transforms < self.by_flint
+        return self.by_flint > self.start and self.by_flint > self.by_transforms
 
     @property
     def seconds(self) -> float:

@@ -8,12 +8,10 @@ import gmpy2
 from gmpy2 import f_mod_2exp as low
 from gmpy2 import mpz
 
-from geode_dist.vector import matrices, sizes
+from geode_dist.vector import matrices
 
 GMP_BITS = 2**20
 """With a shorter factor, GMP is as quick as the transforms and the conversions around them."""
-_PIECE_BITS = 2**20 * sizes.COEFFICIENT_BITS
-"""Longer factors are halved, which bounds the memory and keeps the transforms exact."""
 
 
 def multiply(x: mpz, y: mpz, bits: int | None = None) -> mpz:
@@ -27,10 +25,6 @@ def multiply(x: mpz, y: mpz, bits: int | None = None) -> mpz:
     if short.bit_length() < GMP_BITS:
         with gmpy2.context(allow_release_gil=True):
             product = short * long
-    elif long.bit_length() > _PIECE_BITS:
-        half = long.bit_length() // 2
-        product = multiply(short, long >> half, bits - half) << half
-        product += multiply(short, low(long, half), bits)
     else:
         a, b = (matrices.from_integers([[z]]) for z in (short, long))
         ((product,),) = matrices.to_integers(matrices.product(a, b, limit=bits // 8 + 1))

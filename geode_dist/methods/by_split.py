@@ -20,6 +20,7 @@ from geode_dist.methods.split_finish import Digits
 from geode_dist.methods.split_tree import Tree
 from geode_dist.numbers import costs, exact
 from geode_dist.numbers.as_product import GeodeProduct
+from geode_dist.vector import sizes
 
 _MANY_TERMS, _LONGEST_TERM = 16, 20
 """So many terms keep the workers busy as one task each, if none takes more seconds than that."""
@@ -109,11 +110,11 @@ class BySplit(Method):
         pieces, shape = graph.pieces.values(), tree.geode.shape
         terms = summed(self.bits, span) / self.bits(span[-1])
         held = max(x.size + sum(y.size for y in x.needs) for x in pieces)
-        longest = max(x.size for x in pieces)
+        longest = max(x.size for x in pieces)  # which is there twice while it is read
         return Estimate(
             integer=terms * sum(x.seconds for x in pieces) + shape.start,
             serial=shape.start + max(graph.way.values()) / 2,  # the rest overlaps other tasks
             tasks=math.ceil(terms * len(pieces)),
-            task_bytes=2 * held + min(8 * longest, 2**30),
+            task_bytes=held + longest + min(8 * longest, sizes.WORKSPACE_BYTES),
             disk_bytes=3 * held,
         ).then(output)

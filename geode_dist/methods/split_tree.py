@@ -183,17 +183,18 @@ class Block(Piece):
             work = step_costs.by_transforms(*shape, children[1].entry_bits, children[0].entry_bits)
         return work + self.size * rates.STORED_BYTE
 
-    def compute(self) -> bytes:
+    def _product(self) -> Subproduct:
         node, tree = self.node, self.node.tree
-        if node.children:
-            early, late = (child.read(rows, columns) for child, rows, columns in self._factors)
-            first = self.rows.start == self.columns.start == 0
-            if not first or (node.is_column and node.is_row):
-                early, late = (replace(x, denominator=mpz(1)) for x in (early, late))
-            result = early.then(late, tree.geode.precision)
-        else:
+        if not node.children:
             old = tree.old and tree.old.read(node.steps, len(self.rows), len(self.columns))
-            result = old or _subproducts(tree.geode).over(node.steps.start, node.steps.stop)
+            return old or _subproducts(tree.geode).over(node.steps.start, node.steps.stop)
+        early, late = (child.read(rows, columns) for child, rows, columns in self._factors)
+        if self.rows.start or self.columns.start or (node.is_column and node.is_row):
+            early, late = (replace(x, denominator=mpz(1)) for x in (early, late))
+        return early.then(late, tree.geode.precision)
+
+    def compute(self) -> bytes:
+        result = self._product()
         scratch.release_when_idle()
         entries = (x if x.any() else x[:1] for row in result.matrix for x in row)
         return pack([result.denominator, *(x.data for x in entries)])

@@ -20,7 +20,8 @@ from geode_dist.errors import NoResultError
 from geode_dist.formats.summary import in_brief
 from geode_dist.guessing import lattice, linear
 from geode_dist.guessing.budget import Budget, guesses_modulo
-from geode_dist.guessing.evidence import CONVINCING_BITS, Sample
+from geode_dist.guessing.candidates import tested
+from geode_dist.guessing.evidence import CONVINCING_BITS, Fit, Sample
 
 _INTEGER_TERMS = 20
 _RICH_BITS = 5 * CONVINCING_BITS
@@ -56,7 +57,8 @@ def guess_terms(
             return found
         spent = len(terms) - sample.zeros > budget.max_terms
         more = "raise --max-terms" if spent else "give more terms"
-        more += ", or raise --max-order" * (len(terms) > 2 * budget.max_order)
+        if len(terms) > 2 * budget.max_order:
+            more += ", or raise --max-order"
         raise NoResultError(f"{error}. To search further, {more}") from None
     return _simpler(constant, least, sample) if constant else least
 
@@ -82,19 +84,17 @@ def _from_little_data(sample: Sample, budget: Budget) -> Recurrence | None:
     terms, offset = sample.terms[first:], sample.offset + first
     for coefficients, fitted in lattice.short_recurrences(terms, offset, budget.max_order):
         with suppress(NoResultError):
-            found = sample.tested(coefficients, first + fitted, {"method": "lattice"})
-            if confirmed := _confirmed(found, sample, first + fitted):
+            found, fit = tested(sample, coefficients, first + fitted, {"method": "lattice"})
+            if confirmed := _confirmed(found, fit):
                 return _of_least_order(confirmed, sample, budget)
     return None
 
 
-def _confirmed(found: Recurrence, sample: Sample, fitted: int) -> Recurrence | None:
+def _confirmed(found: Recurrence, fit: Fit) -> Recurrence | None:
     """Weigh a short vector. That a sequence of integers goes on as one is evidence too."""
-    count, order = len(sample.terms), found.order
-    relation, first = sample.relation(found), found.valid_from - sample.offset
-    believed = sample.believes(relation, first, range(max(first, fitted - order), count - order))
+    sample, count, order = fit.sample, len(fit.sample.terms), found.order
     # Among so many short vectors, one will follow terms that only repeat a pattern.
-    believed &= found.evidence["predicted"]["bits"] > found.evidence["predicted"]["terms"]
+    believed = fit.believed and any(sample.surprise(i) > 1 for i in fit.predicted)
     if any(a.denominator != 1 for a in sample.terms):
         return found if believed else None
 

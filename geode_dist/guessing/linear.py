@@ -8,7 +8,6 @@ from functools import cache, partial
 import numpy as np
 from flint import fmpz_mod_poly_ctx
 
-from geode_dist import rates
 from geode_dist.arithmetic.lifting import Lift, rounds
 from geode_dist.arithmetic.primes import fresh_primes
 from geode_dist.arithmetic.rationals import height
@@ -17,6 +16,7 @@ from geode_dist.errors import NoResultError
 from geode_dist.guessing import search
 from geode_dist.guessing.basis import SPARE, Basis, interpolate
 from geode_dist.guessing.budget import Budget
+from geode_dist.guessing.candidates import fit, tested
 from geode_dist.guessing.evidence import Sample, as_array
 from geode_dist.vector.iterate import Integers
 
@@ -25,8 +25,6 @@ _SKIPPED = 32
 _SHORT = 256
 """With fewer terms, the zeros that they start with may be the evidence that is lacking."""
 _WIDER = 3
-_TERM_CALLS = 10
-"""To reduce one term modulo one more prime."""
 
 
 def with_constants(sample: Sample, budget: Budget) -> Recurrence | None:
@@ -39,7 +37,7 @@ def with_constants(sample: Sample, budget: Budget) -> Recurrence | None:
         predicted = range(first + length, places.stop - length)
         # The Hankel determinants of many a sequence have zeros, and each yields a spare equation.
         in_reach = 0 < order <= budget.max_order and len(predicted) >= min(order, SPARE)
-        if in_reach and sample.believes(relation[:, None], first, predicted):
+        if in_reach and fit(sample, relation[:, None], first, predicted).believed:
             finding = search.Finding(order, 0, search.Point(order, len(places)))
             with suppress(NoResultError):
                 image = partial(_constant_image, sample, places, finding)
@@ -63,7 +61,7 @@ def with_polynomials(sample: Sample, budget: Budget) -> Recurrence:
     zeros, used = sample.zeros, min(len(sample.terms) - sample.zeros, budget.max_terms)
     firsts = [zeros]
     if used < _SKIPPED**2:  # with more terms, the irregular ones hardly raise the degree
-        firsts += [0] * (used < _SHORT)
+        firsts += [0] if used < _SHORT else []
         firsts += [zeros + min(2, used // 4), zeros + min(_SKIPPED, used // 4)]
     errors = {}
     for first in dict.fromkeys(firsts):
@@ -72,7 +70,8 @@ def with_polynomials(sample: Sample, budget: Budget) -> Recurrence:
         except NoResultError as error:
             errors[first] = str(error)
     first = min(errors)
-    raise NoResultError(f"after a({sample.offset + first - 1}) = 0, " * bool(first) + errors[first])
+    start = f"after a({sample.offset + first - 1}) = 0, " if first else ""
+    raise NoResultError(start + errors[first])
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ class _Source:
         return attempts
 
     def cost(self, terms: int) -> float:
-        return terms * _TERM_CALLS * rates.CALL
+        return 0
 
     def recurrence(self, budget: Budget) -> Recurrence:
         sample, first = self.sample, self.first
@@ -117,7 +116,7 @@ class _Source:
 
     def _judge(self, relation: Integers, predicted: range) -> bool:
         places = range(self.first + predicted.start, self.first + predicted.stop)
-        return self.sample.believes(relation, self.first, places)
+        return fit(self.sample, relation, self.first, places).believed
 
 
 def _lifted(
@@ -137,4 +136,4 @@ def _lifted(
             sample.tick(f"Found order {finding.order}; lifting from {len(lift.primes):,} primes")
             lift.add(p, image(p))
     how = {"method": "linear algebra", "guessed_at": asdict(finding.point), **lift.evidence}
-    return sample.tested(search.unpack(vector, finding.order), fitted, how)
+    return tested(sample, search.unpack(vector, finding.order), fitted, how)[0]

@@ -21,13 +21,6 @@ from geode_dist.vector.iterate import Integers
 
 _FIRST_TERMS = 256
 
-# What `interpolate` does for one equation: calls around the pivot, and calls for each row.
-_PIVOT_CALLS, _ROW_CALLS = 120, 3
-_LIVE_COLUMNS = 0.8
-"""The products for each row and equation, over the number of terms."""
-_DIVISION_CALLS = 40
-"""FLINT's time for one coefficient in one step of `right_divisor`, counted in calls."""
-
 
 @dataclass(frozen=True)
 class Point:
@@ -153,14 +146,12 @@ def _least_order(source: Source, attempts: list[Attempt], budget: Budget) -> Att
 
 
 def guessing_seconds(point: Point) -> float:
-    calls = _PIVOT_CALLS + _ROW_CALLS * point.order
-    products = _LIVE_COLUMNS * point.order * point.terms
-    return point.terms * (calls * rates.CALL + products * rates.LANE_PRODUCT)
+    """An equation takes some hundred calls, and a pass over each row."""
+    return point.terms * (100 * rates.CALL + point.order * point.terms * rates.LANE_PRODUCT)
 
 
 def image_seconds(finding: Finding) -> float:
-    coefficients = finding.degree * finding.order * (finding.point.order - finding.order + 1)
-    return guessing_seconds(finding.point) + coefficients * _DIVISION_CALLS * rates.CALL
+    return 2 * guessing_seconds(finding.point)
 
 
 def _cheapest(source: Source, seen: Attempt) -> Finding:

@@ -10,19 +10,11 @@ from typing import Any
 from geode_dist.store.status import Status
 
 
-class _Line:
-    def __init__(self, status: Status) -> None:
-        self._status = status
-
-    def __repr__(self) -> str:
-        return str(self._status)
-
-    def _repr_html_(self) -> str:
-        status = self._status
-        link = escape(status.dashboard or "") if status.state == "running" else ""
-        return f'<progress value="{status.progress}"></progress> {escape(str(status))}' + (
-            link and f' <a href="{link}" target="_blank">dashboard</a>'
-        )
+def _line(status: Status) -> dict[str, str]:
+    html = f'<progress value="{status.progress}"></progress> {escape(str(status))}'
+    if status.dashboard and status.state == "running":
+        html += f' <a href="{escape(status.dashboard)}" target="_blank">dashboard</a>'
+    return {"text/plain": str(status), "text/html": html}
 
 
 @contextmanager
@@ -37,8 +29,8 @@ def watching() -> Iterator[Callable[[Status], None] | None]:
     def show(status: Status) -> None:
         nonlocal handle
         if handle:
-            handle.update(_Line(status))
+            handle.update(_line(status), raw=True)
         elif status.state == "running" and status.stage != "starting":
-            handle = ipython.display.display(_Line(status), display_id=True)
+            handle = ipython.display.display(_line(status), raw=True, display_id=True)
 
     yield lambda status: cell.run(show, status)

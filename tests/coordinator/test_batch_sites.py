@@ -27,12 +27,12 @@ def test_a_job_waits_in_the_queue_while_its_scheduler_lives(
 ):
     monkeypatch.setattr(status, "_RESTART_SECONDS", 0)
     monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
-    with Cluster(tmp_path) as cluster:
+    with Cluster(tmp_path, without_geode_dist(tmp_path)) as cluster:
         for _ in range(2):
             name, err = command(*CHALLENGE, "--scheduler", cluster.address, "--detach")
             assert f"no worker of the scheduler at {cluster.address}" in err
         assert (only_job()["state"], only_job()["stage"]) == ("running", "waiting for workers")
-        worker = cluster.add_worker(wait=False)
+        worker = cluster.add_worker(wait=False, env={"PYTHONPATH": ""})
         out, err = command("gather", name.strip(), "--wait")
         assert known.digest(out) == known.DIGESTS[4] and "Waiting: no worker" in err
 
@@ -78,6 +78,16 @@ def test_no_workers_timeout_and_a_scheduler_that_is_restarted(
     with Cluster(tmp_path, port=cluster.address.rpartition(":")[2]):
         until(lambda: only_job()["state"] == "dead")
         assert "no longer has it" in only_job()["message"]
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_forbids_plugins(tmp_path, command):
+    blocked = "['run_function', 'register_scheduler_plugin']"
+    with Cluster(tmp_path, {"DASK_DISTRIBUTED__SCHEDULER__BLOCKED_HANDLERS": blocked}) as cluster:
+        name, err = command(*CHALLENGE, "--scheduler", cluster.address, "--detach")
+        assert "only three times" in err
+        cluster.add_worker(wait=False)
+        assert known.digest(command("gather", name.strip(), "--wait")[0]) == known.DIGESTS[4]
 
 
 def test_a_result_that_shows_late_as_on_nfs(store, on_cluster, command):

@@ -36,7 +36,7 @@ def make_plan(
     if client is not None:
         present = Workers(client)
         least = min(present.allowances, default=math.inf)
-        machines = Machines(present.threads or workers or 1, least, local=False)
+        machines = Machines(max(present.threads, workers or 1), least, local=False)
         return planner.plan(request, store.files, machines)
     machines = Machines(workers or dask.system.CPU_COUNT, memory.of_this_machine(), local=True)
     if workers:
@@ -47,7 +47,9 @@ def make_plan(
         return plan
     plan = planner.plan(request, store.files, machines)
     useful = min(machines.threads, max(2, int(plan.estimate.work / rates.START)))
-    return replace(plan, machines=replace(machines, threads=useful))
+    if useful == machines.threads:
+        return plan
+    return planner.plan(request, store.files, replace(machines, threads=useful))
 
 
 def attached(

@@ -31,10 +31,12 @@ def metadata(address: str, key: str, period: float) -> Any:
 
 
 def _ask(line: socket.socket, secure: bool, key: str) -> Any:
-    import msgpack  # type: ignore[import-untyped, unused-ignore]
+    import msgpack
 
     if secure:
-        return {}
+        from distributed import Security
+
+        line = Security().get_connection_args("client")["ssl_context"].wrap_socket(line)
     with line, line.makefile("rb") as replies:
 
         def receive() -> Any:

@@ -28,7 +28,6 @@ _RESCUE_SECONDS = 5
 class Pool:
     def __init__(self, workers: Workers, context: TaskContext) -> None:
         self.workers, self._context = workers, context
-        self.workforce = workers
         self._run, self._numbers = secrets.token_hex(4), count()
 
     def submit(self, stage: str, function: Callable[[Any], Any], item: Any) -> Future[Any]:

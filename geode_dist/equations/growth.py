@@ -23,7 +23,9 @@ _MAX_WORK = 2**37
 _TOLERANCE = 0.1
 
 
-def describe_growth(recurrence: Unrollable, known: tuple[fmpq, Any] | None = None) -> str | None:
+def describe_growth(
+    recurrence: Unrollable, known: tuple[fmpq, dict[int, int]] | None = None
+) -> str | None:
     """Return the growth in words, or None unless one simple real root accounts for it.
 
     A `known` rate comes with its bases and exponents. Any other sequence is unrolled.

@@ -136,24 +136,20 @@ class MalformedError(InputError):
 def read(path: str | os.PathLike[str]) -> Any:
     """Return a file's JSON. Its integers may be of any length, and a list may be `Monomials`."""
     blocks = _blocks(path)
-    first = next(blocks, "")
-    return _checked(chain([first], blocks))
+    return _document(next(blocks, ""), blocks)
 
 
 def loads(text: str) -> Any:
-    return _checked(_cut(text))
+    blocks = _cut(text)
+    return _document(next(blocks, ""), blocks)
 
 
-def _checked(blocks: Iterator[str]) -> Any:
-    try:
-        return _document(blocks)
-    except InputError as error:
-        raise MalformedError(str(error)) from None
-    except (LookupError, RecursionError, TypeError, ValueError) as error:
-        raise MalformedError(f"not valid JSON: {error}") from None
-
-
-def _document(blocks: Iterator[str]) -> Any:
+def _document(first: str, blocks: Iterator[str]) -> Any:
+    if re.match(r"\s*(Recurrence|# |% |\(\* )", first):
+        raise MalformedError(
+            "this is a recurrence in words or in a program's syntax. Write it with "
+            "`guess --format json` for this command to read"
+        )
     runs: list[Coefficients] = []
     rest: list[str] = []
     count = others = 0
@@ -164,18 +160,17 @@ def _document(blocks: Iterator[str]) -> Any:
         count = natural(count + len(runs[-1]), "the number of monomials", most=MAX_MONOMIALS)
         return json.dumps({_MARK: len(runs) - 1})
 
-    for block in blocks:
-        if not rest and re.match(r"\s*(Recurrence|# |% |\(\* )", block):
-            raise InputError(
-                "this is a recurrence in words or in a program's syntax. Write it with "
-                "`guess --format json` for this command to read"
-            )
-        large = rest or len(block) >= _BLOCK // 2
-        rest.append(_RUN.sub(condensed, block) if large else block)
-        others += sum(map(rest[-1].count, ",[{"))
-        natural(others, "the number of values in the file", most=MAX_OTHER_VALUES)
-    data = json.loads("".join(rest), parse_int=_integer)
-    return _expanded(data, runs) if runs else data
+    try:
+        for block in chain([first], blocks):
+            rest.append(_RUN.sub(condensed, block) if len(first) >= _BLOCK // 4 else block)
+            others += sum(map(rest[-1].count, ",[{"))
+            natural(others, "the number of values in the file", most=MAX_OTHER_VALUES)
+        data = json.loads("".join(rest), parse_int=_integer)
+        return _expanded(data, runs) if runs else data
+    except InputError as error:
+        raise MalformedError(str(error)) from None
+    except (LookupError, RecursionError, TypeError, ValueError) as error:
+        raise MalformedError(f"not valid JSON: {error}") from None
 
 
 def _integer(digits: str) -> int:

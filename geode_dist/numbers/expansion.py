@@ -10,7 +10,7 @@ from geode_dist.arithmetic.integers import natural
 from geode_dist.arithmetic.rationals import Rational
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.formats.expansion_text import Expansion
-from geode_dist.numbers import asymptotics, costs, exact, split_costs
+from geode_dist.numbers import asymptotics, costs, exact
 from geode_dist.numbers.asymptotics import Stirling
 from geode_dist.numbers.definition import hyper_catalan
 from geode_dist.numbers.index import Line
@@ -51,7 +51,7 @@ def expand(line: Line, terms: int) -> Expansion:
     series = [product[t] for t in range(terms + 2)]
 
     def seconds(n: int) -> float:
-        return min(split_costs.by_splitting(line.at(n)), costs.by_residues(line.at(n)))
+        return min(exact.splitting_seconds(line.at(n)), costs.by_residues(line.at(n)))
 
     n = _USUAL_N
     while n > 1 and seconds(n) > _USUAL_SECONDS:

@@ -46,14 +46,13 @@ def _parts(job: Job, result: dict[str, Any]) -> Iterator[bytes]:
 def intact(job: Job) -> dict[str, Any] | None:
     """Return the result's record, if the job is done and all of its result is undamaged."""
     result = job.record("result")
-    try:
-        if result and "parts" in result:
-            return result if all(_parts(job, result)) else None
-        if result:
-            name = "certificate" if "statement" in result else "recurrence"
-            cs = document(job, name)["coefficients"]
-            return result if all(all(c.texts()) for c in cs if isinstance(c, _Stored)) else None
+    if not result:
         return None
+    try:
+        if "parts" in result:
+            return result if all(_parts(job, result)) else None
+        cs = document(job, "certificate" if "statement" in result else "recurrence")["coefficients"]
+        return result if all(all(c.texts()) for c in cs if isinstance(c, _Stored)) else None
     except DamagedError:
         return None
 

@@ -8,6 +8,12 @@ from geode_dist.formats.polynomials import LATEX, PLAIN, Notation, written
 from geode_dist.formats.printing import COLUMNS, displayed, labelled, wrapped
 from geode_dist.formats.relation import Relation
 
+WEAK = "weak: a pattern that ends later could also give these terms, so test it on more of them"
+
+
+def _is_weak(evidence: Mapping[str, Any]) -> bool:
+    return evidence.get("strength") == "weak"
+
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
@@ -19,8 +25,8 @@ def _evidence(evidence: Mapping[str, Any]) -> Iterator[str]:
         lattice = evidence["method"] == "lattice"
         yield f"{found} by lattice reduction (Kauers and Koutschan)" if lattice else found
         if spare["terms"]:
-            further = _counted(spare["terms"], "further term")
-            yield f"it predicts {further}, worth {spare['bits']:,} bits or more"
+            worth = "" if _is_weak(evidence) else f", worth {spare['bits']:,} bits or more"
+            yield f"it predicts {_counted(spare['terms'], 'further term')}{worth}"
         if whole := evidence.get("integer_terms"):
             yield f"its next {whole} terms are integers"
     elif point := evidence.get("guessed_at"):
@@ -79,9 +85,12 @@ def text(recurrence: Relation) -> Iterator[str]:
         "status": recurrence.status,
         "valid for": recurrence.validity,
         "evidence": evidence,
+        "strength": WEAK if _is_weak(recurrence.evidence) else None,
+        "misfit": str(recurrence.evidence.get("misfit", "")),
         "growth": recurrence.growth(),
         "equation": _equation(recurrence, PLAIN) if recurrence.is_short() else too_long,
         "that is": _solved(recurrence, PLAIN, "%s = (%s)/(%s)*%s for %s >= %d"),
+        "closed form": str(recurrence.evidence.get("closed_form", "")),
         "also": str(recurrence.evidence.get("also", "")),
     }
     return labelled(rows)
@@ -106,7 +115,8 @@ def typeset(recurrence: Relation) -> str:
     """Return the equation for a notebook, or its outline if it is long."""
     variables = ", ".join(map(LATEX.name, recurrence.variables))
     modulo = rf" \pmod{{{recurrence.modulus}}}" if recurrence.modulus else ""
-    caption = rf"&\text{{{recurrence.outline}, {recurrence.status}, for }}"
+    weak = " on weak evidence" if _is_weak(recurrence.evidence) else ""
+    caption = rf"&\text{{{recurrence.outline}, {recurrence.status}{weak}, for }}"
     rows = [rf"{caption} {variables} \ge {recurrence.valid_from}{modulo} \\"]
     if recurrence.is_short():
         rows += _aligned(recurrence)

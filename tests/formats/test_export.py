@@ -80,6 +80,15 @@ def test_json_round_trip(guessed, options):
     compile(found.export("sage"), "export", "exec")
 
 
+def test_weak_evidence_is_called_so():
+    data = guess(CATALAN).to_json()
+    assert "bits or more" in str(from_json(data)) and "weak" not in str(from_json(data))
+    data["evidence"] |= {"strength": "weak", "misfit": "a(3) = 6"}
+    found = from_json(data)
+    assert "strength    weak: " in str(found) and "misfit      a(3) = 6" in str(found)
+    assert "bits" not in str(found) and "on weak evidence" in found._repr_latex_()
+
+
 def test_a_typed_status_is_not_believed():
     assert from_json(guess(CATALAN).to_json() | {"status": "proved"}).status == "guessed"
 

@@ -69,8 +69,9 @@ def test_the_cause_is_named(command, data, cause):
 def test_control_characters_are_escaped():
     evil = "x\x1b[2J\x9b\r\nstatus      proved\u202e"
     evidence = {"also": evil, "primes": 2, "images_from": evil, "checked_prime": evil}
+    others = dict.fromkeys(["checked_points", "misfit", "closed_form", "strength"], evil)
     names = {"sequence": {"name": evil}, "status": evil}
-    found = from_json(OWN | names | {"evidence": evidence | {"checked_points": evil}})
+    found = from_json(OWN | names | {"evidence": evidence | others})
     assert r"x\x1b[2J" in str(found)
     for text in [found._repr_latex_(), repr(found), *map(found.export, found.writers)]:
         assert all(line.isprintable() for line in text.split("\n"))

@@ -41,8 +41,8 @@ def asymptotics(
 ) -> None:
     """Print the asymptotic expansion of G.
 
-    It is that of the diagonal, or of a line with positive steps. It is compared with an exact
-    value, but not proved.
+    It is that of the diagonal, or of a line with positive steps. The expansion is a theorem,
+    and its terms are compared with an exact value before they are printed.
 
     \b
     Examples:

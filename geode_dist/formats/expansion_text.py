@@ -10,7 +10,7 @@ from geode_dist.formats.documents import json_lines
 from geode_dist.formats.polynomials import LATEX, PLAIN, Notation, fraction, product_of_powers
 from geode_dist.formats.printing import Printable, displayed, labelled
 
-_TYPESET_CHARACTERS = 680
+_TYPESET_CHARACTERS = 640
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +36,7 @@ class Expansion(Printable):
     checked_at: int
     checked_digits: int
     status = "checked"
+    proved = True
 
     def _closed_form(self, notation: Notation) -> str:
         (x, radicand), k = self.surd, self.sequence["dimension"]
@@ -55,6 +56,7 @@ class Expansion(Printable):
             "format": 1,
             "sequence": dict(self.sequence),
             "status": self.status,
+            "proved": self.proved,
             "evidence": {"n": self.checked_at, "digits": self.checked_digits},
             "rate": text(self.rate),
             "exponent": text(self.exponent),
@@ -67,7 +69,7 @@ class Expansion(Printable):
     @property
     def _evidence(self) -> str:
         return (
-            f"checked, and not proved: G/C agrees with its exact value at n = {self.checked_at} "
+            f"proved, and checked: G/C agrees with its exact value at n = {self.checked_at} "
             f"to {self.checked_digits} digits, as its next terms predict"
         )
 
@@ -96,13 +98,12 @@ class Expansion(Printable):
     writers = {"text": _text, "json": lambda x: json_lines(x.to_json()), "latex": _latex}  # noqa: RUF012
 
     def __repr__(self) -> str:
-        return f"<checked expansion of {self.sequence['name']}: {len(self.ratio)} terms>"
+        return f"<proved expansion of {self.sequence['name']}: {len(self.ratio)} terms>"
 
     def _repr_latex_(self) -> str | None:
         """Show the terms that fit. If none does, a notebook shows the summary."""
-        note = r"\\ &\quad\text{checked, and not proved}"
         for terms in range(len(self.ratio), 0, -1):
-            if len(shown := displayed([*self._aligned(terms), note])) <= _TYPESET_CHARACTERS:
+            if len(shown := displayed(self._aligned(terms))) <= _TYPESET_CHARACTERS:
                 return shown
         return None
 

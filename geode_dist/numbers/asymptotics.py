@@ -1,6 +1,6 @@
-"""The formal series of G/C and of C in x = 1/n, on a line with positive steps.
+"""The series of G/C and of C in x = 1/n, on a line with positive steps.
 
-docs/mathematics/system.md derives them. With z = 1 + u, the integral for G is
+docs/mathematics/asymptotics.md proves them. With z = 1 + u, the integral for G is
 
     G/C = (N + W + 1)·E[I(z, 0)],     λ·I = 1 + ∂I/∂s,     λ = Σ m_i/(z^i − s),
 

@@ -1,4 +1,5 @@
 import json
+import math
 from fractions import Fraction
 
 import gmpy2
@@ -7,7 +8,7 @@ from flint import fmpq
 
 import geode_dist
 from geode_dist.numbers import asymptotics
-from geode_dist.numbers.index import Line
+from geode_dist.numbers.index import Line, weight
 
 
 def total(coefficients, n):
@@ -27,7 +28,7 @@ def test_eight_terms_give_twenty_digits(command, options):
     data, n = json.loads(command("asymptotics", *words, "--terms", 8, "--format", "json")[0]), 3000
     m = Line(*(tuple(data["sequence"][key]) for key in ("start", "step"))).at(n)
     g = geode_dist.geode(m)
-    assert len(data["ratio"]) == 8 and data["status"] == "checked"
+    assert len(data["ratio"]) == 8 and data["status"] == "checked" and data["proved"] is True
     assert abs(total(data["ratio"], n) * geode_dist.hyper_catalan(m) / g - 1) < 1e-20
     with gmpy2.context(precision=200):
         rate, exponent, series = (
@@ -47,14 +48,40 @@ def test_2d_against_its_closed_form():
     assert abs(total(geode_dist.asymptotics(2, terms=25).ratio, n) - exact) < n**-24 / 10**20
 
 
+LINES = [Line((0,), (1,)), Line((7,), (3,)), Line((9, 0), (1, 4)), Line((0, 3, 0, 8), (2, 1, 1, 1))]
+
+
+@pytest.mark.parametrize("line", LINES, ids=str)
+def test_the_closed_forms_of_the_theorem(line):
+    found, a, b = geode_dist.asymptotics(start=line.start, step=line.step), line.step, line.start
+    top, v, u = sum(a) + weight(a), weight(a), weight(b)
+    assert found.ratio[0] == top / sum(x * Fraction(v, top) ** i for i, x in enumerate(a, 1))
+    assert found.rate == Fraction(top**top, v**v * math.prod(x**x for x in a))
+    below = v ** (u + 1.5) * math.prod(x ** (y + 0.5) for x, y in zip(a, b, strict=True))
+    of_c = top ** (sum(b) + u + 0.5) / below / math.tau ** (len(a) / 2)
+    assert float(found.constant) == pytest.approx(found.ratio[0] * of_c)
+
+
+@pytest.mark.parametrize("line", LINES, ids=str)
+def test_the_moments_are_those_of_the_definition(line):
+    """E[u^j] is a quotient of binomials."""
+    n, rho = 10**12, fmpq(sum(line.step), weight(line.step))
+    size, w = sum(line.at(n)), weight(line.at(n))
+    means = [fmpq(math.perm(size, j), math.perm(w + 1 + j, j)) for j in range(9)]
+    for r, series in enumerate(asymptotics._moments(line, rho, 5)):
+        exact = sum(math.comb(r, j) * (-rho) ** (r - j) * means[j] for j in range(r + 1))
+        assert abs(exact - series(fmpq(1, n))) < fmpq(10**9, n**5)
+        assert not any(series[t] for t in range((r + 1) // 2))
+
+
 def test_what_is_printed(command):
     text = command("asymptotics", "--dim", 4)[0]
-    assert "checked, and not proved" in text and "14^14/10^10" in text
+    assert "proved, and checked" in text and "14^14/10^10" in text
     assert "16807*sqrt(35)/(444000*pi^2) = 0.02269036628" in text
     latex = command("asymptotics", "--dim", 4, "--format", "latex")[0]
-    assert r"\frac{16807 \sqrt{35}}{444000 \pi^{2}}" in latex and "not proved" in latex
+    assert r"\frac{16807 \sqrt{35}}{444000 \pi^{2}}" in latex and "% proved" in latex
     shown = geode_dist.asymptotics(4, terms=12)._repr_latex_()
-    assert r"\frac{16807}{2220}" in shown and "not proved" in shown and len(shown) < 800
+    assert r"\frac{16807}{2220}" in shown and len(shown) < 800
 
 
 @pytest.mark.parametrize("place", [0, 3])

@@ -15,7 +15,7 @@ DOCS, RESULTS = ROOT / "docs", ROOT / "docs" / "results"
     "section",
     [
         *(DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
-        (DOCS / "mathematics" / "system.md").read_text("utf-8").split("\n## ")[3],
+        *(DOCS / "structure.md").read_text("utf-8").split("\n## ")[1:3],
     ],
     ids=lambda text: text.partition("\n")[0],
 )

@@ -65,6 +65,7 @@ def test_a_command_that_computes_nothing_loads_no_compiler(arguments):
     assert b"module llvmlite" not in ended.stderr
 
 
+@pytest.mark.slow
 def test_the_limit_of_open_files():
     def limited(*limits):
         return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_NOFILE, limits)}

@@ -44,6 +44,7 @@ def test_a_job_waits_in_the_queue_while_its_scheduler_lives(
     assert "does not answer" in command("gather", name, "--wait", *elsewhere, code=1)[1]
 
 
+@pytest.mark.slow
 def test_a_queued_job_that_can_never_run(tmp_path, store, command, only_job, monkeypatch):
     monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
     with Cluster(tmp_path, without_geode_dist(tmp_path)) as cluster:
@@ -69,15 +70,17 @@ def test_no_workers_timeout_and_a_scheduler_that_is_restarted(
     tmp_path, command, only_job, monkeypatch
 ):
     monkeypatch.setattr(jobs, "_ASK_SECONDS", 0.5)
-    with Cluster(tmp_path, {"DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT": "1s"}) as cluster:
+    with Cluster(tmp_path) as cluster:
         job = (*CHALLENGE, "--scheduler", cluster.address)
-        assert "no-workers-timeout" in command(*job, code=1)[1]
+        command(*job, "--detach")
+    timeout = {"DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT": "1s"}
+    with Cluster(tmp_path, timeout, port=cluster.address.rpartition(":")[2]):
+        until(lambda: "no longer has it" in only_job()["message"])
+        assert only_job()["state"] == "dead"
         with suppress(AssertionError):  # on a busy machine it has failed before the command ends
             command(*job, "--detach")
         assert "no-workers-timeout" in command("gather", only_job()["id"], "--wait", code=1)[1]
-    with Cluster(tmp_path, port=cluster.address.rpartition(":")[2]):
-        until(lambda: only_job()["state"] == "dead")
-        assert "no longer has it" in only_job()["message"]
+        assert "no-workers-timeout" in command(*job, code=1)[1]
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import geode_dist
 from geode_dist.coordinator.planner import _slowness
 
 # Long enough to be disturbed: some five seconds of this machine's kernel, and over a dozen chunks.
-N = max(16_000, round(30_000 / _slowness()[0] ** 0.5))
+N = max(16_000, round(36_000 / _slowness()[0] ** 0.5))
 JOB = ("submit", "--dim", 4, "--n", N, "--method", "crt")
 
 

@@ -47,6 +47,7 @@ def workers(scheduler: Any, count: int, settings: dict[str, Any]) -> Iterator[No
     """Keep so many workers running, and kill them at the end: they hold nothing of worth."""
     theirs = dask.config.get("distributed.nanny.pre-spawn-environ") | _MALLOC
     env = os.environ | {name: str(x) for name, x in theirs.items() if x is not None}
+    env.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")  # huge pages, for long integers
     settings = {x: dask.config.get(x) for x in ("distributed", "temporary-directory")} | settings
     start = partial(spawn, partial(_work, scheduler.address, settings), env=env)
     children: list[subprocess.Popen[bytes]] = []

@@ -16,7 +16,7 @@ from flint import nmod_poly
 
 from geode_dist.arithmetic.crt import cofactor_sum, product_levels
 from geode_dist.numbers.definition import multinomial
-from geode_dist.numbers.step import system
+from geode_dist.numbers.step import general_step
 
 BITS = 62
 PRIME = int(gmpy2.prev_prime(2**BITS))
@@ -90,7 +90,11 @@ class _Word:
 
 def diagonal(dim: int, n: int, montgomery: bool) -> tuple[Callable[[], int], Callable[[int], int]]:
     """Return the compiled steps for G(n, …, n), and the map from their sum to G mod PRIME."""
-    recurrence, total, one = system(tuple(range(1, dim + 1))), dim * n, 2**64 if montgomery else 1
+    recurrence, total, one = (
+        general_step(tuple(range(1, dim + 1))),
+        dim * n,
+        2**64 if montgomery else 1,
+    )
     inputs = [*recurrence.initial(), 1, n, *(pow(d, -1, PRIME) for d in recurrence.divisors)]
     size, code = recurrence.size, []
     words = [_Word(code, f"s{i}") for i in range(len(inputs))]

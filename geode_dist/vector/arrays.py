@@ -5,13 +5,13 @@ contiguous, and a multiple of WIDTH long. One that is just WIDTH long is repeate
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import gmpy2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geode_dist.vector.code import Code, Register, Registers
+from geode_dist.vector.code import Code, Registers
 from geode_dist.vector.trace import Program, Value
 
 Residues = NDArray[np.float64]
@@ -42,25 +42,28 @@ class Map:
         code = Code(WIDTH)
         (table,) = code.arguments(1)
         # The table has the three counts, and then for each array its address and three strides.
-        counts, arrays = code.record(table, 3), len(program.outputs) + program.inputs
-        fields = [code.record(table + 8 * (3 + 4 * i), 4) for i in range(arrays)]
+        counts, outputs = code.record(table, 3), len(program.outputs)
+        fields = [code.record(table + 8 * (3 + 4 * i), 4) for i in range(outputs + program.inputs)]
 
         def walk(axis: int, places: Registers) -> None:
-            def further(i: Register) -> None:
-                walk(axis + 1, [x + i * f[1 + axis] for x, f in zip(places, fields, strict=True)])
-
             if axis < len(counts):
-                code.loop(counts[axis], further)
+                strided = [(x, field[1 + axis]) for x, field in zip(places, fields, strict=True)]
+                code.loop(counts[axis], lambda i: walk(axis + 1, [x + i * by for x, by in strided]))
                 return
-            loaded = [code.load(place, code.doubles) for place in places[-program.inputs :]]
-            for place, x in zip(places, code.apply(program, [loaded])[0], strict=False):
+            for place, x in zip(places, code.apply(program, [places[outputs:]])[0], strict=False):
                 code.store(place, x)
 
-        walk(0, [address for address, *_ in fields])
+        walk(0, [field[0] for field in fields])
         self._function = code.compile()
 
     def __call__(self, p: int | Residues, outputs: Sequence[Residues], *inputs: Residues) -> None:
         """Apply the formula modulo p: one prime, or an array of them like any input."""
+        self.bound(p, outputs, *inputs)()
+
+    def bound(
+        self, p: int | Residues, outputs: Sequence[Residues], *inputs: Residues
+    ) -> Callable[[], None]:
+        """Return a quick call for these arrays, which it keeps alive."""
         primes = p if isinstance(p, np.ndarray) else np.full(WIDTH, float(p))
         arrays = [*outputs, -primes, 1 / primes, *inputs]
         shapes = [(1, 1, *x.shape)[-3:] for x in arrays]
@@ -74,7 +77,9 @@ class Map:
             assert x.dtype == np.float64 and (lane == 8 or not x.size)
             table += [x.ctypes.data, plane * (a > 1), row * (b > 1), 8 * WIDTH * (c > WIDTH)]
         packed = np.array(table, np.int64)
-        self._function.call(packed.ctypes.data)
+        call = partial(self._function.call, packed.ctypes.data)
+        vars(call)["arrays"] = packed, arrays
+        return call
 
 
 @cache

@@ -63,6 +63,10 @@ class Register:
         """Shift to the right, as a number without a sign."""
         return self._with("lshr", bits)
 
+    def cast(self, operation: str, kind: str = WORD) -> "Register":
+        """Convert by one of LLVM's operations, such as `sext`, `trunc` or `bitcast`."""
+        return self.code.emit(f"{operation} {self} to {kind}", kind)
+
     def test(self, relation: str, other: "Register | int") -> "Register":
         """Return 1 if the relation holds, such as LLVM's `eq` or `slt`, and else 0."""
         return self.code.emit(f"zext i1 {self._with(f'icmp {relation}', other).name} to i64")
@@ -117,7 +121,7 @@ class Code:
         return result
 
     def constant(self, value: int, kind: str = WORD) -> Register:
-        return Register(self, str(value) if kind == WORD else f"splat (i64 {value})", kind)
+        return Register(self, f"splat (i64 {value})" if kind == self.words else str(value), kind)
 
     def literal(self, *values: float) -> Register:
         """Return doubles that repeat these numbers."""
@@ -128,7 +132,7 @@ class Code:
         return Register(self, name, self.doubles)
 
     def _pointer(self, address: Register) -> Register:
-        return self.emit(f"inttoptr {address} to ptr", "ptr")
+        return address.cast("inttoptr", "ptr")
 
     def load(self, address: Register, kind: str = WORD) -> Register:
         return self.emit(f"load {kind}, {self._pointer(address)}, align 1", kind)
@@ -148,24 +152,23 @@ class Code:
         places = f"{self._pointer(target)}, {self._pointer(source)}"
         self._lines.append(f"call void @llvm.memcpy.p0.p0.i64({places}, {size}, i1 0)")
 
-    def prefetch(self, address: Register) -> None:
-        """Ask for a cache line. Any address will do."""
-        pointer = self._pointer(address)
-        self._lines.append(f"call void @llvm.prefetch.p0({pointer}, i32 0, i32 2, i32 1)")
+    def prefetch(self, address: Register, size: int) -> None:
+        """Ask for the cache lines of so many bytes. Any address will do."""
+        for line in range(0, size, 64):
+            pointer = self._pointer(address + line)
+            self._lines.append(f"call void @llvm.prefetch.p0({pointer}, i32 0, i32 2, i32 1)")
 
-    def call(self, function: llvm.Function, *arguments: Register) -> None:
-        """Call other compiled code, which must stay alive."""
-        pointer = self._pointer(self.constant(function.address))
-        self._lines.append(f"call void {pointer.name}({', '.join(map(str, arguments))})")
+    def call(self, address: Register, *arguments: Register) -> None:
+        self._lines.append(
+            f"call void {self._pointer(address).name}({', '.join(map(str, arguments))})"
+        )
 
     def to_doubles(self, x: Register) -> Register:
         """Convert lanes below 2^51 in size. Next to ROUNDER, a double's bits count the integers."""
-        shifted = self.emit(f"bitcast {x + _ROUNDER_BITS} to {self.doubles}", self.doubles)
-        return self.add(shifted, self.literal(-ROUNDER))
+        return self.add((x + _ROUNDER_BITS).cast("bitcast", self.doubles), self.literal(-ROUNDER))
 
     def to_words(self, x: Register) -> Register:
-        shifted = self.add(x, self.literal(ROUNDER))
-        return self.emit(f"bitcast {shifted} to {self.words}", self.words) - _ROUNDER_BITS
+        return self.add(x, self.literal(ROUNDER)).cast("bitcast", self.words) - _ROUNDER_BITS
 
     def add(self, x: Register, y: Register) -> Register:
         return self.emit(f"fadd {x}, {y.name}", self.doubles)
@@ -184,14 +187,17 @@ class Code:
         kind = f"<{len(lanes)} x {x.kind.split()[-1]}"
         return self.emit(f"shufflevector {x}, {y}, <{len(lanes)} x i32> <{mask}>", kind)
 
+    def _operand(self, program: Program, i: int, known: dict[int, Register]) -> Register:
+        """An input that is an address is loaded only now, which saves the CPU's registers."""
+        if i not in known:
+            known[i] = self.literal(program.values[i])
+        elif known[i].kind == WORD:
+            known[i] = self.load(known[i], self.doubles)
+        return known[i]
+
     def operate(self, program: Program, operation: Fma, known: dict[int, Register]) -> Register:
-        """Write one traced operation, given the registers so far. An address is loaded first."""
-        for i in operation[:3]:
-            if i in program.values:
-                known[i] = self.literal(program.values[i])
-            elif known[i].kind == WORD:
-                known[i] = self.load(known[i], self.doubles)
-        a, b, c = (known[i] for i in operation[:3])
+        """Write one traced operation, given the registers so far."""
+        a, b, c = (self._operand(program, i, known) for i in operation[:3])
         if program.values.get(operation.c) == 0:
             return self.emit(f"fmul {a}, {b.name}", self.doubles)
         c = c if operation.sign > 0 else self.negative(c)
@@ -204,10 +210,7 @@ class Code:
         states = [dict(zip(range(program.inputs), inputs, strict=True)) for inputs in copies]
         for (operation, out), known in itertools.product(program.operations.items(), states):
             known[out] = self.operate(program, operation, known)
-        return [
-            [known.get(i) or self.literal(program.values[i]) for i in program.outputs]
-            for known in states
-        ]
+        return [[self._operand(program, i, known) for i in program.outputs] for known in states]
 
     def repeat(
         self,

@@ -1,151 +1,141 @@
-"""One compiled step of a product of matrices: cut and transform, multiply the points, go back.
+"""The three stages of a product by transforms, on the *slots* that hold entries as points.
 
-An entry that is held as points takes a *slot* of the workspace. Three tables say what a step does:
-
-- a *cut* puts some bytes of an entry of a factor into a slot, as transformed points;
-- a *dot* adds up the products of a run of slots with another run, point by point;
-- a *join* takes a slot back, and writes it to an entry of the result.
-
-The dots take a few points of every slot at a time, a *strip*. They write one strip lower than they
-read, so a sum may share its slot with a factor.
+`cut` takes entries of a factor into slots. `multiply` adds up products of slots, point by point.
+`join` takes slots back to entries of the result. A `Workspace` notes these stages down, and then
+compiled code runs them for each matrix of a stack.
 """
 
-from functools import cache, partial
-from typing import NamedTuple
+from functools import cache, lru_cache
 
-from geode_dist.vector import digits, llvm, transform
-from geode_dist.vector.code import Code, Register, Registers
-from geode_dist.vector.sizes import LANES, POINT_BYTES
-from geode_dist.vector.trace import ROUNDER, Program
-from geode_dist.vector.transform import BACKWARD, BITS, PRIMES, REDUCED, moduli
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-RUN = 15
-"""So many products of points fit in one wide sum."""
-GAP_BYTES = 8 * POINT_BYTES
-"""The room below each slot: for one strip, and so that the slots fall into different cache sets."""
+from geode_dist.vector import cpu, digits, llvm, pointwise, scratch, transform
+from geode_dist.vector.code import Code, Register
+from geode_dist.vector.iterate import Integers
+from geode_dist.vector.pointwise import GAP_BYTES, RUN
+from geode_dist.vector.sizes import POINT_BYTES, Tiling
 
-_STRIP_VECTORS = 4
-"""They are multiplied side by side, to hide the latency of a wide sum."""
-_LINE_BYTES = 64
-_AHEAD = 2
-"""No CPU follows so many streams by itself, so the strips this far on are fetched."""
+Bytes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
+Argument = int | NDArray[np.generic]
 
-SPARE_BYTES = GAP_BYTES + digits.SPARE_BYTES
-"""A strip of zeros comes first."""
-
-
-class Step(NamedTuple):
-    """The arguments of the compiled step. Each table is followed by its number of rows."""
-
-    matrices: int
-    """The step is repeated for each matrix of a stack. Tables have the strides that lead there."""
-    spare: int
-    slots: int
-    pitch: int
-    points: int
-    roots: int
-    inverse_roots: int
-    cuts: int
-    """Rows of (address, stride, slot, bytes, 1 if others come before, points, passes, count)."""
-    cut_count: int
-    dots: int
-    """Rows of (slot of one run, of the other, a bit for each term, slot of the sum, 1 to add)."""
-    dot_count: int
-    fetched: int
-    """So many slots are fetched ahead for each dot."""
-    joins: int
-    """Rows of (address, stride, slot, coefficients, those of them that are there to add)."""
-    join_count: int
-    passes: int
-    pass_count: int
-    scale: int
+_SUMS = 2
+"""The *sides* 0 and 1 are the left factor and the right."""
+_STAGE_WORDS = 12
+"""A stage is the address of its code, and its arguments."""
+_MOST_FETCHED = 1000
+"""With more slots, points that are fetched ahead would push the present ones out of the cache."""
 
 
-def dot_term() -> Program:
-    """Trace one more term of a wide sum, in four operations: (total, low, x, y) → (total, low)."""
-    program = Program(BITS)
-    total, low, x, y = (program.input(REDUCED) for _ in range(4))
-    after, dropped = program.wide_term(total.register, x, y)
-    program.outputs += [after, program.add(low.register, dropped)]
-    return program
+def addresses(array: Bytes) -> Integers:
+    """Return where each entry starts."""
+    found = np.array(array.ctypes.data)
+    for count, stride in zip(array.shape[:-1], array.strides, strict=False):
+        found = found[..., None] + np.arange(count) * stride
+    return found
 
 
-def dot_end() -> Program:
-    """Trace the end of the sum: (total, low, an earlier sum, 2^BITS modulo p) → a point."""
-    program = Program(BITS)
-    total, low, earlier = (program.input(BACKWARD) for _ in range(3))
-    unit = program.input(2**BITS - min(PRIMES))
-    high, low = program.wide_sum(total.register, low.register, [REDUCED**2] * RUN, BITS)
-    program.output(high * unit + (low + earlier), BACKWARD)
-    return program
+class Workspace:
+    """Slots for a tile of the left factor, for one of the right, and at the far end for sums."""
 
+    def __init__(self, tiling: Tiling) -> None:
+        self.block = tiling.block
+        self.longest_sum = (tiling.points + 2) * tiling.coefficient
+        """In bytes, with its carries."""
+        self._points, self._size, self._width = tiling.points, tiling.coefficient, cpu.width()
+        self._slots, self._pitch = tiling.slots, tiling.points * POINT_BYTES + GAP_BYTES
+        sums = tiling.slots - tiling.rows * tiling.columns
+        self._first_slots = 0, tiling.rows * tiling.terms, sums
+        self._memory = scratch.take("points", digits.SPARE_BYTES + tiling.slots * self._pitch)
+        self._start = self._memory.ctypes.data + digits.SPARE_BYTES + GAP_BYTES
+        self._stages: list[tuple[Argument, ...]] = []
 
-def _multiply(code: Code, step: dict[str, Register], strip: Register, number: Register) -> None:
-    """Write one dot on one strip."""
-    vector, pitch, zero = 8 * code.width, step["pitch"], code.literal(0)
-    strip_bytes = _STRIP_VECTORS * vector
-    offsets, start = range(0, strip_bytes, vector), step["slots"] + strip * strip_bytes
-    *runs, terms, slot, adding = code.record(step["dots"] + number * (8 * 5), 5)
-    row, column = (start + first * pitch for first in runs)
+    def cut(self, side: int, stack: Bytes, lengths: Integers, inside: bool) -> None:
+        """Take so many bytes of each entry. They are `inside` if lower bytes come before them."""
+        longest = -(-int(lengths.max(initial=1)) // self._size)
+        filled, passes = transform.forward_plan(self._points, longest)
+        twin = (self._points - filled) * POINT_BYTES
+        self._convert(side, stack, lengths, passes, inside, filled, twin)
 
-    def prefetch(i: Register) -> None:
-        later = start + (number * step["fetched"] + i) * pitch + _AHEAD * strip_bytes
-        for line in range(0, strip_bytes, _LINE_BYTES):
-            code.prefetch(later + line)
-
-    def term(state: Registers) -> Registers:
-        bits, *sums = state
-        at = bits.intrinsic("cttz") * pitch
-        inputs = (
-            [zero, zero, *sums[2 * k : 2 * k + 2], row + at + offset, column + at + offset]
-            for k, offset in enumerate(offsets)
+    def multiply(self, left: Flags, right: Flags, sums: Flags, adding: bool) -> None:
+        """Set these sums to the product of the entries that are not zero, or add it to them."""
+        flags = left.tobytes(), right.tobytes(), sums.tobytes()
+        dots = _dots(flags, sums.shape, self._first_slots, adding)
+        fetched = -(-self._slots // max(len(dots), 1)) if self._slots <= _MOST_FETCHED else 0
+        code = pointwise.compiled(self._width).address
+        self._stages.append(
+            (code, dots, len(dots), self._start, self._pitch, self._points, fetched)
         )
-        return [bits & bits - 1, *(x for pair in code.apply(dot_term(), inputs) for x in pair)]
 
-    code.loop(step["fetched"], prefetch)
-    empty = [code.literal(ROUNDER << BITS), zero] * _STRIP_VECTORS
-    _, *sums = code.repeat(lambda state: state[0], term, [terms, *empty])
-    target, unit = start + slot * pitch - GAP_BYTES, code.literal(*(2**BITS - p for p in PRIMES))
-    earlier = adding.choose(target, step["spare"])
-    inputs = (
-        [*moduli(code), *sums[2 * k : 2 * k + 2], earlier + offset, unit]
-        for k, offset in enumerate(offsets)
-    )
-    for offset, (x,) in zip(offsets, code.apply(dot_end(), inputs), strict=True):
-        code.store(target + offset, x)
+    def join(self, stack: Bytes, sums: Flags, kept: int) -> None:
+        """Write the sums, and add to each the integer of `kept` bytes that is already there."""
+        passes, scale = transform.backward_passes(self._points), digits.scale(self._points)
+        lengths = sums * (stack.shape[-1] // self._size)
+        self._convert(_SUMS, stack, lengths, passes, kept // self._size, self._points, scale)
+
+    def _convert(
+        self, side: int, stack: Bytes, lengths: Integers, passes: Integers, *options: Argument
+    ) -> None:
+        """Note a stage of `digits`, for the entries that have a length."""
+        forward, first = side != _SUMS, self._start + self._first_slots[side] * self._pitch
+        slots = np.arange(lengths.size).reshape(lengths.shape) * self._pitch
+        slots += first if forward else first - GAP_BYTES
+        jobs = _table(addresses(stack[0]), slots, lengths)[lengths > 0]
+        code = digits.compiled(self._width, self._size, forward).address
+        roots = transform.roots(self._points, self._width, forward)
+        stride = stack.strides[0] if len(stack) > 1 else 0
+        stage = code, jobs, len(jobs), stride, self._memory, roots, passes, len(passes), *options
+        self._stages.append(stage)
+
+    def run(self, matrices: int) -> None:
+        """Run the stages so far, for each matrix of the stacks."""
+        table = np.zeros((len(self._stages), _STAGE_WORDS), np.int64)
+        for row, stage in zip(table, self._stages, strict=True):
+            row[: len(stage)] = [x if isinstance(x, int) else x.ctypes.data for x in stage]
+        _runner().call(table.ctypes.data, len(table), matrices)
+        self._stages.clear()
 
 
 @cache
-def compiled(width: int, size: int) -> llvm.Function:
-    """Compile a `Step`, for coefficients of `size` bytes."""
-    code = Code(width)
-    step = dict(zip(Step._fields, code.arguments(len(Step._fields)), strict=True))
-    points, spare = step["points"], step["spare"] + GAP_BYTES
+def _runner() -> llvm.Function:
+    """Compile (stages, count, matrices). A stage gets its arguments' address, and the matrix."""
+    code = Code(1)
+    stages, count, matrices = code.arguments(3)
 
-    def cut(matrix: Register, i: Register) -> None:
-        row = code.record(step["cuts"] + i * (8 * 8), 8)
-        address, stride, slot, length, inside, count, *passes = row
-        data, twin = step["slots"] + slot * step["pitch"], (points - count) * POINT_BYTES
-        digits.cut(
-            code, size, spare, address + matrix * stride, [length, inside, data, count, twin]
-        )
-        code.call(transform.compiled(width, True), data, step["roots"], *passes)
+    def run(matrix: Register, i: Register) -> None:
+        stage = stages + i * (8 * _STAGE_WORDS)
+        code.call(code.load(stage), stage + 8, matrix)
 
-    def strip(i: Register) -> None:
-        code.loop(step["dot_count"], partial(_multiply, code, step, i))
-
-    def join(matrix: Register, i: Register) -> None:
-        address, stride, slot, *counts = code.record(step["joins"] + i * (8 * 5), 5)
-        data = step["slots"] + slot * step["pitch"] - GAP_BYTES
-        passes = step["inverse_roots"], step["passes"], step["pass_count"]
-        code.call(transform.compiled(width, False), data, *passes)
-        job = [data, points, step["scale"], *counts]
-        digits.join(code, size, spare, address + matrix * stride, job)
-
-    def one(matrix: Register) -> None:
-        code.loop(step["cut_count"], partial(cut, matrix))
-        code.loop(points // (_STRIP_VECTORS * width // LANES), strip)
-        code.loop(step["join_count"], partial(join, matrix))
-
-    code.loop(step["matrices"], one)
+    code.loop(matrices, lambda matrix: code.loop(count, lambda i: run(matrix, i)))
     return code.compile()
+
+
+def _table(*columns: ArrayLike) -> Integers:
+    table = np.empty((*np.shape(columns[0]), len(columns)), np.int64)
+    for i, column in enumerate(columns):
+        table[..., i] = column
+    return table
+
+
+@lru_cache(maxsize=32)
+def _dots(
+    flags: tuple[bytes, ...], shape: tuple[int, int], slots: tuple[int, ...], adding: bool
+) -> Integers:
+    """Return the table of `pointwise`: a dot for each sum and each run that is not zero."""
+    left, right, sums = (
+        np.frombuffer(x, bool).reshape(rows, -1)
+        for x, rows in zip(flags, (*shape, shape[0]), strict=True)
+    )
+    terms = left.shape[1]
+    starts, bits = np.arange(0, terms, RUN), 1 << np.arange(terms) % RUN
+    rows, columns = (np.add.reduceat(x * bits, starts, axis=1).T for x in (left, right))
+    common = rows[:, :, None] & columns[:, None, :]
+    wanted = common > 0
+    if not adding:  # every sum must be set, if only to zero
+        wanted[0] = sums
+    run, i, j = np.nonzero(wanted)
+    runs = slots[0] + i * terms + starts[run], slots[1] + j * terms + starts[run]
+    table = _table(*runs, common[wanted], slots[2] + i * shape[1] + j, adding | (run > 0))
+    # The factor with fewer rows stays in the cache, while the other goes by two rows at a time.
+    return table[np.lexsort((j, i // 2, run) if len(left) > len(right) else (i, j // 2, run))]

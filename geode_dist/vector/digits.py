@@ -20,7 +20,7 @@ from geode_dist.vector import llvm, transform
 from geode_dist.vector.code import Code, Register, Registers
 from geode_dist.vector.sizes import COEFFICIENT_BITS, LANES, MOST_TERMS, POINT_BYTES
 from geode_dist.vector.trace import MINUS_P, ROUNDER, Program, Value
-from geode_dist.vector.transform import BACKWARD, BITS, FORWARD, PRIMES, REDUCED, moduli
+from geode_dist.vector.transform import BACKWARD, BITS, FORWARD, PRIMES, REDUCED, ZEROS, moduli
 
 MODULUS = math.prod(PRIMES)
 assert MOST_TERMS << 2 * COEFFICIENT_BITS - 2 < MODULUS // 2 - (MODULUS >> 40)
@@ -31,18 +31,41 @@ _MOST_QUOTIENT = round(LANES * _SCALED / min(PRIMES))
 _FIRST_WEIGHT = _SCALED + _MOST_QUOTIENT * PRIMES[0]
 
 _CHUNK = 128
-"""So many coefficients go through each stage of `join` in the first-level cache."""
-SPARE_BYTES = _CHUNK * (POINT_BYTES + 16) + 256
-"""The memory that `cut` and `join` need for themselves."""
+"""So many coefficients go through each loop of `_join` in the first-level cache."""
+SPARE_BYTES = _CHUNK * (POINT_BYTES + 16)
+"""The memory that `_cut` and `_join` need for themselves."""
 
 
-def cut(code: Code, size: int, spare: Register, source: Register, job: Registers) -> None:
-    """Write an integer's coefficients of `size` bytes as points.
+@cache
+def compiled(width: int, size: int, forward: bool) -> llvm.Function:
+    """Compile the stage from integers to points, or back. A coefficient has `size` bytes.
 
-    The job has its length in bytes, a 1 if lower bytes come before it, the address of the points
-    and their number. Each is written again `twin` bytes on.
+    A job has the addresses of an integer and of its points, and a length.
     """
-    length, inside, points, count, twin = job
+    code = Code(width)
+    stage, matrix = code.arguments(2)
+    jobs, count, stride, spare, roots, passes, pass_count, *options = code.record(stage, 10)
+    transformer = code.constant(transform.compiled(width, forward).address)
+
+    def one(i: Register) -> None:
+        entry, points, length = code.record(jobs + i * (8 * 3), 3)
+        job = [spare, entry + matrix * stride, points, length, *options]
+        if forward:
+            _cut(code, size, job)
+        code.call(transformer, points, roots, passes, pass_count)
+        if not forward:
+            _join(code, size, job)
+
+    code.loop(count, one)
+    return code.compile()
+
+
+def _cut(code: Code, size: int, job: Registers) -> None:
+    """Write the coefficients in `length` bytes as `count` points, and again `twin` bytes on.
+
+    `inside` is 1 if lower bytes of the integer come before these.
+    """
+    spare, source, points, length, inside, count, twin = job
     width, bits, group_bytes = code.width, 4 * size, code.width * size
     program = Program(BITS)
     low, high = program.input(2**bits), program.input(2 ** (bits - 1))
@@ -50,7 +73,7 @@ def cut(code: Code, size: int, spare: Register, source: Register, job: Registers
 
     # A coefficient is read as two words. So as not to read past the end, the last ones are copied.
     direct = (length - 8).intrinsic("smax", 0) // group_bytes
-    sign = code.emit(f"sext {code.load(source + length - 1, 'i8')} to i64") >> 7
+    sign = code.load(source + length - 1, "i8").cast("sext") >> 7
     for at in range(0, 2 * group_bytes + 8, 8):
         code.store(spare + at, sign)
     code.copy(spare, source + direct * group_bytes, length - direct * group_bytes)
@@ -80,10 +103,8 @@ def cut(code: Code, size: int, spare: Register, source: Register, job: Registers
             put(i * LANES + k, x)
         return [signs]
 
-    below = (code.emit(f"zext {code.load(source - inside, 'i8')} to i64") >> 7) & inside
-    signs = code.emit(
-        f"insertelement {code.words} zeroinitializer, {below}, i64 {width - 1}", code.words
-    )
+    below = code.load(source - inside, "i8").above(7).cast("zext") & inside
+    signs = code.emit(f"insertelement {code.words} poison, {below}, i64 {width - 1}", code.words)
     groups = (length + (group_bytes - 1)) // group_bytes
     code.fold(groups, group, [signs])
     code.loop((count // width - groups) * LANES, lambda j: put(groups * LANES + j, code.literal(0)))
@@ -144,15 +165,14 @@ def _by_prime(code: Code, vectors: Registers) -> list[Register]:
     return result
 
 
-def join(code: Code, size: int, spare: Register, target: Register, job: Registers) -> None:
-    """Write the integer that has these coefficients of `size` bytes.
+def _join(code: Code, size: int, job: Registers) -> None:
+    """Write `total` coefficients of the integer that `count` points hold, but for their `scale`.
 
-    The job has the address of the points, their number, and the address of their `scale`. Then come
-    the coefficients to write, and those of an integer that is at the target and is to be added.
+    The integer in the first `kept` coefficients at the target is added.
     """
-    points, count, factor, total, kept = job
+    spare, target, points, total, kept, count, factor = job
     width, bits, vector, zero = code.width, 4 * size, 8 * code.width, code.literal(0)
-    lows, highs, zeros = (spare + _CHUNK * at for at in range(POINT_BYTES, POINT_BYTES + 17, 8))
+    lows, highs = spare + _CHUNK * POINT_BYTES, spare + _CHUNK * (POINT_BYTES + 8)
     scaling, scales = Program(BITS), code.repeated(factor, LANES)
     scaling.output(scaling.input(BACKWARD) * scaling.input(REDUCED), _SCALED)
 
@@ -161,7 +181,9 @@ def join(code: Code, size: int, spare: Register, target: Register, job: Register
 
     def weigh(first: Register, i: Register) -> None:
         j = first + i * width
-        start = j.test("slt", count).choose(points + j * POINT_BYTES, zeros)
+        start = j.test("slt", count).choose(
+            points + j * POINT_BYTES, code.constant(ZEROS.ctypes.data)
+        )
         scaled = code.apply(scaling, [[*moduli(code), place, scales] for place in places(start)])
         y = _by_prime(code, [x for (x,) in scaled])
         (y[:1],) = code.apply(weights(), [[zero, zero, *y]])
@@ -174,27 +196,21 @@ def join(code: Code, size: int, spare: Register, target: Register, job: Register
         for k, before, by in zip((2, 3, 4), earlier, (1, 1, 2), strict=True):
             moved = code.shuffle(before, digits[k], range(width - by, 2 * width - by))
             digits[k % 2] = code.add(digits[k % 2], moved)
-        for start, x in zip((lows, highs), digits, strict=False):
-            code.store(start + i * vector, code.to_words(x))
+        low, high = map(code.to_words, digits[:2])
+        high += low >> bits
+        code.store(lows + i * vector, low & 2**bits - 1 | high << bits)
+        code.store(highs + i * vector, high >> 64 - bits)
         return digits[2:]
 
-    def carry(first: Register, skip: Register | None, i: Register, state: Registers) -> Registers:
-        (owed, below), j = state, i + skip if skip else i
-        low, high, address = (
-            code.load(lows + j * 8),
-            code.load(highs + j * 8),
-            target + (first + j) * size,
-        )
-        if not skip:
-            top = code.load(address + (size - 8))
-            low += (code.load(address) & 2**bits - 1) + below
-            high, below = high + (top >> 64 - bits), top.above(63)
-        low += owed
-        high += low >> bits
-        low &= 2**bits - 1
-        code.store(address, low | high << bits)
-        code.store(address + (size - 8), low >> 8 * (size - 8) | high << 64 - bits)
-        return [high >> bits, below]
+    def carry(first: Register, adding: bool, j: Register, state: Registers) -> Registers:
+        (owed, below), address = state, target + (first + j) * size
+        low, high = (code.load(words + j * 8).cast("zext", "i128") for words in (lows, highs))
+        value = (low | high << 64) + owed.cast("sext", "i128")
+        if adding:
+            old = code.load(address, f"i{2 * bits}").cast("sext", "i128")
+            value, below = value + old + below, old.above(127)
+        code.store(address, value.cast("trunc", f"i{2 * bits}"))
+        return [(value >> 2 * bits).cast("trunc"), below]
 
     def chunk(i: Register, state: Registers) -> Registers:
         first = i * _CHUNK
@@ -204,12 +220,12 @@ def join(code: Code, size: int, spare: Register, target: Register, job: Register
         code.loop(groups, partial(weigh, first))
         # Three short loops overlap better in the CPU than one long one.
         overlap = code.fold(groups, add, state[:3])
-        carried = code.fold(old, partial(carry, first, None), state[3:])
-        return [*overlap, *code.fold(length - old, partial(carry, first, old), carried)]
+        carried = code.fold(old, partial(carry, first, True), state[3:])
+        rest = code.fold(length - old, lambda j, x: carry(first, False, old + j, x), carried)
+        return [*overlap, *rest]
 
-    for place in places(zeros):
-        code.store(place, zero)
-    code.fold((total + (_CHUNK - 1)) // _CHUNK, chunk, [zero] * 3 + [code.constant(0)] * 2)
+    nothing = [zero, zero, zero, code.constant(0), code.constant(0, "i128")]
+    code.fold((total + (_CHUNK - 1)) // _CHUNK, chunk, nothing)
 
 
 @cache

@@ -5,6 +5,7 @@ complement, all of one width. A product of r×r matrices takes 3·r² transforms
 each point, in place of r³ long products. Entries that are zero throughout take nothing.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -12,7 +13,8 @@ import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
 
-from geode_dist.vector import digits, scratch, sizes, tiles
+from geode_dist.vector import digits, scratch, sizes
+from geode_dist.vector.convolution import Flags, Workspace, addresses
 from geode_dist.vector.iterate import Integers
 
 Matrix = NDArray[np.uint8]
@@ -55,7 +57,7 @@ def stacked(parts: Sequence[NDArray[np.uint8]], size: int | None = None) -> Matr
 def lengths(matrix: Matrix) -> Integers:
     """Return the bytes that each entry needs, with its sign. Zero needs none."""
     assert matrix.strides[-1] == 1 and matrix.shape[-1] >= 8
-    found = tiles.addresses(matrix)
+    found = addresses(matrix)
     digits.lengths().call(found.ctypes.data, found.size, matrix.shape[-1])
     return found
 
@@ -77,19 +79,76 @@ def product(
     True
     """
     most = width(limit) if limit else None
-    rows, columns = ((x if x.ndim == 4 else x[None])[..., :most] for x in (a, b.swapaxes(-3, -2)))
-    count, terms = max(len(rows), len(columns)), a.shape[-2]
-    assert b.shape[-3] == terms and {len(rows), len(columns)} <= {1, count}
-    left, right = lengths(rows).max(axis=0), lengths(columns).max(axis=0)
+    left, right = _Factor(0, a[..., :most]), _Factor(1, b.swapaxes(-3, -2)[..., :most])
+    (rows, terms), columns = a.shape[-3:-1], b.shape[-2]
+    count = max(len(left.stack), len(right.stack))
+    assert b.shape[-3] == terms and {len(left.stack), len(right.stack)} <= {1, count}
 
-    longest = int((left.max(axis=0) + right.max(axis=0)).max())
+    longest = int((left.lengths.max(axis=0) + right.lengths.max(axis=0)).max(initial=1))
     size = width(longest + math.ceil(math.log(terms, 256)))
     size = min(size, most or size)
-    extents = [max(int(x), 1) for x in (left.max(), right.max(), longest, size)]
-    tiling = sizes.tiling((len(left), terms, len(right)), extents, workspace)
-    size += -size % math.lcm(GROUP_BYTES, tiling.coefficient)
+    extents = left.longest, right.longest, longest, size
+    tiling = sizes.tiling((rows, terms, columns), extents, workspace)
 
-    shape = count, len(left), len(right), size
+    shape = count, rows, columns, size + -size % math.lcm(GROUP_BYTES, tiling.coefficient)
     result = scratch.take(into, math.prod(shape)).reshape(shape) if into else np.empty(shape, "u1")
-    tiles.multiply(tiles.Factor(rows, left), tiles.Factor(columns, right), tiling, result)
+    _multiply(left, right, tiling, result)
     return result if 4 in (a.ndim, b.ndim) else result[0]
+
+
+class _Factor:
+    """A stack of matrices, whose rows are to be multiplied by the rows of the other factor."""
+
+    def __init__(self, side: int, matrix: Matrix) -> None:
+        self.stack = matrix if matrix.ndim == 4 else matrix[None]
+        self.lengths = lengths(self.stack).max(axis=0)
+        self.longest = int(self.lengths.max(initial=1))
+        self._side = side
+        self._held: tuple[slice, slice, int] | None = None
+
+    def hold(self, workspace: Workspace, rows: slice, terms: slice, block: int) -> Flags:
+        """See that the workspace has this block of these entries. Return where it is not zero."""
+        start = block * workspace.block
+        part: Integers = np.minimum(self.lengths[rows, terms] - start, workspace.block)
+        if self._held != (rows, terms, block):
+            self._held = rows, terms, block
+            workspace.cut(self._side, self.stack[:, rows, terms, start:], part, inside=block > 0)
+        return part > 0
+
+
+def _multiply(left: _Factor, right: _Factor, tiling: sizes.Tiling, result: Matrix) -> None:
+    """Fill in the result, one tile of rows and columns at a time.
+
+    Long entries are cut into blocks, and multiplied as at school: block s of the result is the sum
+    of block i on the left times block s − i on the right. Most products have one tile and one
+    block, and then each loop here runs once.
+    """
+    workspace, (count, height, breadth, size) = Workspace(tiling), result.shape
+    used = (left.lengths > 0) @ (right.lengths > 0).T
+    result[:, ~used] = 0
+    top_left, top_right, top = (
+        (x - 1) // tiling.block for x in (left.longest, right.longest, size)
+    )
+    top = min(top, top_left + top_right)
+    all_terms = _spans(left.lengths.shape[1], tiling.terms)
+    for rows in _spans(height, tiling.rows):
+        for columns in _spans(breadth, tiling.columns):
+            tile, sums, written = result[:, rows, columns], used[rows, columns], 0
+            for s in range(top + 1):
+                blocks = range(max(s - top_right, 0), min(s, top_left) + 1)
+                for step, (i, terms) in enumerate(itertools.product(blocks, all_terms)):
+                    a = left.hold(workspace, rows, terms, i)
+                    b = right.hold(workspace, columns, terms, s - i)
+                    workspace.multiply(a, b, sums, adding=step > 0)
+                # A sum is longer than a block, so it is added to what the one before has written.
+                start = s * tiling.block
+                stop = size if s == top else min(start + workspace.longest_sum, size)
+                workspace.join(tile[..., start:stop], sums, kept=written - start)
+                written = stop
+                if count == 1:  # then an interruption need not wait for the whole product
+                    workspace.run(1)
+    workspace.run(count)
+
+
+def _spans(count: int, step: int) -> list[slice]:
+    return [slice(i, i + step) for i in range(0, count, step)]

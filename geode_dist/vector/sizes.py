@@ -1,4 +1,4 @@
-"""How a product of matrices is cut up, and what it costs. This imports nothing, for estimates."""
+"""How a product of matrices is cut up, and what it costs. Estimates import this cheaply."""
 
 import itertools
 import math
@@ -25,8 +25,9 @@ WORKSPACE_BYTES = 2**30
 
 _CUT_PRODUCTS, _JOIN_PRODUCTS = 1, 5
 """A coefficient takes one product on its way in. On its way out it is scaled, and gets 4 digits."""
-_STEP_PRODUCTS = 400_000
+_STEP_PRODUCTS = 600_000
 """What Python's share of a step is worth."""
+_MANY_STEPS = 64
 
 Triple = tuple[int, int, int]
 
@@ -65,10 +66,10 @@ def workspace(rows: int, terms: int, columns: int, left: float, right: float) ->
 
 def _dense(shape: Triple, left: float, right: float) -> Tiling:
     a, b = int(left) // 8 + 1, int(right) // 8 + 1
-    return tiling(shape, [a, b, a + b, a + b], WORKSPACE_BYTES)
+    return tiling(shape, (a, b, a + b, a + b), WORKSPACE_BYTES)
 
 
-def tiling(shape: Triple, lengths: list[int], memory: int) -> Tiling:
+def tiling(shape: Triple, lengths: tuple[int, ...], memory: int) -> Tiling:
     """Return the cheapest steps that fit in `memory`, for this many rows, terms and columns.
 
     The `lengths` are the bytes of the longest entry on the left, of that on the right, of the
@@ -90,13 +91,10 @@ def _cheapest(shape: Triple, lengths: tuple[int, ...], size: int, memory: int) -
         blocks = math.ceil(a / block), math.ceil(b / block), math.ceil(wanted / block)
         tiles = dict(_tiles(shape, points >= needed, room=memory // (points * POINT_BYTES) - 1))
         for tile, slots in tiles.items():
-            options.append(
-                Tiling(
-                    *tile, block * size, size, points, slots, *_work(shape, tile, blocks, points)
-                )
-            )
-        if shape in tiles and points <= min(a, b):
-            break
+            steps, count = _work(shape, tile, blocks, points)
+            options.append(Tiling(*tile, block * size, size, points, slots, steps, count))
+        if shape in tiles and (points <= min(a, b) or options[-1].steps > _MANY_STEPS):
+            break  # all the entries fit, and shorter transforms would gain nothing
     return min(options, key=lambda option: option.products + option.steps * _STEP_PRODUCTS)
 
 
@@ -138,9 +136,3 @@ def _work(shape: Triple, tile: Triple, blocks: Triple, points: int) -> tuple[int
     back = rows * columns * sums * (butterflies + _JOIN_PRODUCTS)
     each = there + pairs * rows * terms * columns + back
     return down * deep * across * pairs, LANES * points * each
-
-
-def transform_sizes(short: int, long: int, needed: int) -> tuple[int, int]:
-    """Superseded by `products` and `workspace`."""
-    points = max(1 << (min(needed, 3 * short // 2) - 1).bit_length(), SHORTEST)
-    return points, long if needed <= points else (points + 1 - short) // LANES * LANES

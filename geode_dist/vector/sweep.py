@@ -1,4 +1,7 @@
-"""Applies a traced function to every entry of some rows of a matrix, modulo one prime."""
+"""The guesser's inner loop: a traced function on some rows of a matrix, modulo one prime.
+
+The general `arrays.Map` would take 10 to 25 per cent longer here.
+"""
 
 from collections.abc import Callable
 

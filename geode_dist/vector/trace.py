@@ -43,12 +43,13 @@ class Fma(NamedTuple):
 
 
 class Program:
-    """A straight-line program, for any prime of exactly `bits` bits. Registers are set once."""
+    """A straight-line program for primes of `bits` bits, from `least` on. No register changes."""
 
-    def __init__(self, bits: int) -> None:
+    def __init__(self, bits: int, least: int = 0) -> None:
         assert 2 <= bits <= MAX_PRIME_BITS
         self.bits, self.fused = bits, cpu.has_fma()
         self.residue_bound: int = 2**bits
+        self._least_prime: int = least or 2 ** (bits - 1)
         self.inputs = 2
         self.outputs: list[int] = []
         self.values: dict[int, float] = {}
@@ -93,7 +94,7 @@ class Program:
 
     def roundable(self, bound: int) -> bool:
         """Tell whether `remainder` may be applied to a number of this size."""
-        return bound + (bound >> 50) < 1 << (51 + self.bits - 1)
+        return bound + (bound >> 50) < self._least_prime << 51
 
     def remainder(self, a: int, b: int | None = None) -> int:
         """Return x − round(x/p)·p for x = a·b, or for x = a."""

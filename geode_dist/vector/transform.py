@@ -9,7 +9,7 @@ A length n + h, for powers of two n > h, is the block modulo x^n − 1 and the b
 follows it. The tracer proves each pass exact, and its outputs fit for the next.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -28,11 +28,14 @@ PRIMES = tuple(2**BITS - k * LONGEST + 1 for k in (4, 32, 35, 41))
 
 REDUCED = 2 ** (BITS - 1) + 4
 """The bound on a point of a finished transform."""
-FORWARD, BACKWARD = 9 * 2 ** (BITS - 2), 13 * 2 ** (BITS - 4)
-"""The bounds between passes, which need one and two reductions for four points."""
+FORWARD, BACKWARD = 7 * 2 ** (BITS - 1), 7 * 2 ** (BITS - 2)
+"""The bounds between passes, which then need one reduction for four points."""
+
+ZEROS = np.zeros(8 * LANES)
+"""Four vectors for compiled code to read."""
 
 _CACHED_POINTS = 512
-"""A block this short stays in the first-level cache for all its passes."""
+"""Such a block stays in the first-level cache for all its passes, while the next is fetched."""
 
 _BUTTERFLIES = (1, False), (2, False), (2, True)
 """A pass takes one level or two, and may be the one next to the single points."""
@@ -77,24 +80,22 @@ def roots(points: int, width: int, forward: bool) -> NDArray[np.uint8]:
     return scratch.take(f"roots {sign}", count * POINT_BYTES, fill)
 
 
-def _descent(first: int, count: int, size: int) -> Iterator[Integers]:
-    """Yield the passes that take so many blocks of `size` points to single points, depth first."""
+def _levels(first: int, count: int, size: int, forward: bool) -> Integers:
+    """Return the passes between so many blocks of `size` points and single points, depth first."""
     if size > _CACHED_POINTS and count > 1:
-        passes = np.concatenate(list(_descent(0, 1, size)))
-        for block in range(first, first + count):
-            moved = passes.copy()
-            moved[:, 1] += block * size // passes[:, 3]
-            yield moved
-    elif size > 1:
-        levels = 2 if size.bit_length() % 2 else 1
-        kind = _BUTTERFLIES.index((levels, size == 4))
-        yield np.array([[kind, first, count, size] + [0] * LANES], np.int64)
-        yield from _descent(first << levels, count << levels, size >> levels)
+        passes = np.tile(_levels(0, 1, size, forward), (count, 1, 1))
+        passes[..., 1] += np.arange(first, first + count)[:, None] * size // passes[..., 3]
+        return passes.reshape(-1, _FIELDS)
+    if size == 1:
+        return np.zeros((0, _FIELDS), np.int64)
+    levels = 2 if size.bit_length() % 2 else 1
+    top = [[_BUTTERFLIES.index((levels, size == 4)), first, count, size] + [0] * LANES]
+    below = _levels(first << levels, count << levels, size >> levels, forward)
+    return _joined(top, below) if forward else _joined(below, top)
 
 
-def joined(*tables: ArrayLike) -> Integers:
-    """Return one table with the rows of all, laid out for compiled code."""
-    return np.ascontiguousarray(np.concatenate(tables))
+def _joined(*passes: ArrayLike) -> Integers:
+    return np.ascontiguousarray(np.concatenate(passes))
 
 
 def _parts(points: int) -> tuple[int, int]:
@@ -117,32 +118,32 @@ def forward_plan(points: int, coefficients: int) -> tuple[int, Integers]:
 def _forward_passes(points: int, filled: int) -> Integers:
     n, h = _parts(points)
     if not h:
-        return joined(*_descent(0, n // filled, filled))
+        return _levels(0, n // filled, filled, True)
     # With f = low + x^n·high, the first block is low + high. In the second one, x^n = −1.
     additions = [_addition(0, n, h, 1), _addition(n, n, h, -3)] if filled > n else []
     for q in range(min(filled, n) // h):
         additions.append(_addition(n, q * h, h, _unity(2 * n // h, q)))
-    return joined(additions, *_descent(n // h, 1, h), *_descent(0, 1, n))
+    return _joined(additions, _levels(n // h, 1, h, True), _levels(0, 1, n, True))
 
 
 @lru_cache(maxsize=64)
 def backward_passes(points: int) -> Integers:
     """Return the passes that lead to n times the coefficients."""
     n, h = _parts(points)
-    passes = np.concatenate([*_descent(0, 1, n), *(_descent(n // h, 1, h) if h else [])])[::-1]
     if not h:
-        return passes.copy()
+        return _levels(0, 1, n, False)
     # The blocks hold n·r and h·s. Then f = r + (x^n − 1)·g, with g = (r − s)/2 in the second.
     additions = [_addition(n, n, h, -n // h // 2 - 1)]
     for q in range(n // h):
         halves = [x * (p + 1) // 2 for x, p in zip(_unity(2 * n // h, q), PRIMES, strict=True)]
         additions.append(_addition(n, q * h, h, halves))
-    return joined(passes, additions, [_addition(0, n, h, -1)])
+    blocks = _levels(0, 1, n, False), _levels(n // h, 1, h, False)
+    return _joined(*blocks, additions, [_addition(0, n, h, -1)])
 
 
 def butterflies(levels: int, last: bool, forward: bool) -> Program:
     """Trace one pass. Its inputs are the points, and then the roots level by level."""
-    program, size = Program(BITS), 1 << levels
+    program, size = Program(BITS, min(PRIMES)), 1 << levels
     bound = FORWARD if forward else BACKWARD
     x: list[Value] = [program.input(bound) for _ in range(size)]
     w = [program.input(REDUCED) for _ in range(size - 1)]
@@ -207,6 +208,7 @@ def compiled(width: int, forward: bool) -> llvm.Function:
             vectors = [code.load(place, code.doubles) for place in places(start, level)]
             return _transposed(code, vectors, together)
 
+        code.prefetch(places(data, levels)[0] + _CACHED_POINTS * POINT_BYTES, vector << levels)
         twiddles = [w for level in range(levels) for w in side_by_side(table, level)]
         inputs = side_by_side(data, levels) if forward else places(data, levels)
         program = butterflies(levels, True, forward)
@@ -216,7 +218,7 @@ def compiled(width: int, forward: bool) -> llvm.Function:
             code.store(place, x)
 
     def add(target: Register, source: Register, factor: Register, j: Register) -> None:
-        program = Program(BITS)
+        program = Program(BITS, min(PRIMES))
         x, y, c = program.input(FORWARD), program.input(FORWARD), program.input(REDUCED)
         program.output(x + y * c, REDUCED)
         places = [data + start * POINT_BYTES + j * vector for start in (target, source)]
@@ -232,10 +234,8 @@ def compiled(width: int, forward: bool) -> llvm.Function:
                 code.loop(chosen // together, partial(last_blocks, levels, first))
             else:
                 code.loop(chosen, partial(inner_block, levels, first, size))
-        factor = code.repeated(row + 8 * 4, LANES)
-        code.loop(
-            size * kind.test("eq", _ADDITION) // together, partial(add, first, blocks, factor)
-        )
+        factor, added = code.repeated(row + 8 * 4, LANES), size * kind.test("eq", _ADDITION)
+        code.loop(added // together, partial(add, first, blocks, factor))
 
     code.loop(count, one_pass)
     return code.compile()

@@ -1,9 +1,9 @@
 import pytest
 
 from geode_dist.numbers import kernel
-from geode_dist.vector import convolution, cpu, transform
+from geode_dist.vector import cpu, digits, pointwise, transform
 
-COMPILED = kernel.compiled, kernel._rising, convolution.compiled, transform.compiled
+COMPILED = kernel.compiled, kernel._rising, digits.compiled, pointwise.compiled, transform.compiled
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from llvmlite import binding
 
 from geode_dist.numbers import kernel
 from geode_dist.numbers.index import MAX_SUM
-from geode_dist.numbers.step import system
-from geode_dist.vector import convolution, cpu, transform
+from geode_dist.numbers.step import general_step
+from geode_dist.vector import cpu, pointwise, transform
 from geode_dist.vector.iterate import MAX_STEPS, Iteration
 from geode_dist.vector.trace import ROUNDER, Program
 
@@ -57,9 +57,9 @@ def test_a_product_is_exact_at_the_bounds(either, bits):
 
 
 def test_a_wide_sum_is_exact_at_the_bounds(either):
-    draw, term, end = random.Random(0), convolution.dot_term(), convolution.dot_end()
+    draw, term, end = random.Random(0), pointwise.dot_term(), pointwise.dot_end()
     for p, sign in itertools.product(transform.PRIMES, [1, -1] * 6):
-        xs = [extreme(draw, transform.REDUCED) for _ in range(convolution.RUN)]
+        xs = [extreme(draw, transform.REDUCED) for _ in range(pointwise.RUN)]
         earlier, sums = sign * transform.BACKWARD, [ROUNDER << transform.BITS, 0]
         for x in xs:
             registers = emulate(term, p, [*sums, x, sign * x])
@@ -72,7 +72,7 @@ def test_a_wide_sum_is_exact_at_the_bounds(either):
 @pytest.mark.parametrize("bits", [7, 31, 49, 50])
 @pytest.mark.parametrize("positions", [(1, 2, 3, 4), (1, 2, 3, 4, 5), (2, 33, 64)])
 def test_a_step_is_exact_at_the_bounds(either, bits, positions):
-    recurrence, program, draw = system(positions), Program(bits), random.Random(bits)
+    recurrence, program, draw = general_step(positions), Program(bits), random.Random(bits)
     size, count = recurrence.size, len(positions)
 
     def step(r, *rest):

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from geode_dist.arithmetic.integers import decimal
 from geode_dist.arithmetic.rationals import Term, term_text
 from geode_dist.errors import InputError
 from geode_dist.formats import programs, summary
@@ -106,11 +105,8 @@ def _sage(recurrence: Relation) -> Iterator[str]:
 
 def _in_sage(x: Term) -> str:
     """To Python, 1/3 is a float."""
-    return (
-        f"QQ({decimal(x.numerator)})/{decimal(x.denominator)}"
-        if x.denominator > 1
-        else term_text(x)
-    )
+    top, _, bottom = term_text(x).partition("/")
+    return f"QQ({top})/{bottom}" if bottom else top
 
 
 def to_sympy(recurrence: Relation) -> Any:

@@ -52,7 +52,7 @@ def wrapped(*parts: Iterable[str], indent: int = 2, width: int = COLUMNS) -> Ite
     line = ""
     for part in parts:
         for piece in [part] if isinstance(part, str) else part:
-            if line.endswith(" ") and line.strip() and not 0 < len(piece) <= width - len(line):
+            if line.endswith(" ") and not 0 < len(piece) <= width - len(line) and line.strip():
                 yield line.rstrip()
                 line = " " * indent
             line += piece

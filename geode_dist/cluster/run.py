@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from functools import cache, lru_cache
-from operator import attrgetter
 
 from geode_dist.cluster.graph import Graph
 from geode_dist.cluster.pieces import Piece
@@ -139,9 +138,13 @@ class Run:
                 files.remove(name)
 
     def _made(self, graph: Graph) -> Iterator[Piece]:
-        for piece, outcome in self._pool.map(attrgetter("stage"), Piece.make, graph, self._idle):
+        def stage(piece: Piece) -> str:
+            self.progress.enter(piece.stage)
+            return piece.stage
+
+        for piece, outcome in self._pool.map(stage, Piece.make, graph, self._idle):
             self._restored(outcome.restored)
-            self.progress.enter(piece.stage, 1).done += 1
+            self.progress.stages[piece.stage].done += 1
             self.progress.stored(piece.seconds)
             yield piece
 

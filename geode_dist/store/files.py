@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from geode_dist.errors import InputError
-from geode_dist.store.outages import persist
+from geode_dist.store.outages import persist, reached
 
 _SEAL = b"# sha256 "
 _SEAL_BYTES = len(_SEAL) + 65
-
-S3_OPTIONS = {
+_KEYS_IN_A_DELETE = 1000
+_S3_OPTIONS = {
     "use_listings_cache": False,  # other processes write here too
     "config_kwargs": {"connect_timeout": 5, "read_timeout": 30, "retries": {"max_attempts": 1}},
 }
@@ -81,16 +81,19 @@ class Files:
     def _fs(self) -> Any:
         import fsspec
 
-        return fsspec.filesystem("file") if self.local else fsspec.filesystem("s3", **S3_OPTIONS)
+        return fsspec.filesystem("file") if self.local else fsspec.filesystem("s3", **_S3_OPTIONS)
 
     def path(self, name: str) -> str:
         return f"{self.url}/{name}"
 
     def read(self, name: str) -> bytes | None:
         def read() -> bytes | None:
+            path = self.path(name)
             with suppress(FileNotFoundError, NotADirectoryError):
-                path = self.path(name)
                 return Path(path).read_bytes() if self.local else bytes(self._fs.cat_file(path))
+            if not self.local and self.url not in reached:  # this raises if the bucket is missing
+                bucket, key, _ = self._fs.split_path(path)
+                self._fs.call_s3("list_objects_v2", Bucket=bucket, Prefix=key, MaxKeys=1)
             return None
 
         return persist(self.url, "read", read)
@@ -141,11 +144,19 @@ class Files:
                     with suppress(OSError):  # at the first folder that is not empty
                         while (path := path.parent).is_relative_to(top):
                             path.rmdir()
-            elif sizes:
-                self._fs.rm(list(sizes))
+            else:
+                self._delete([path.partition("/")[2] for path in sizes], top.partition("/")[0])
             return sum(sizes.values())
 
         return persist(self.url, "write to", sweep)
+
+    def _delete(self, keys: list[str], bucket: str) -> None:
+        """fsspec's `rm` would read the keys as globs, and drop the errors of single ones."""
+        for start in range(0, len(keys), _KEYS_IN_A_DELETE):
+            batch = {"Objects": [{"Key": key} for key in keys[start : start + _KEYS_IN_A_DELETE]]}
+            answer = self._fs.call_s3("delete_objects", Bucket=bucket, Delete=batch)
+            for refused in answer.get("Errors", ()):  # alone, it goes or raises with the cause
+                self._fs.rm_file(f"{bucket}/{refused['Key']}")
 
     def write_sealed(self, name: str, data: bytes) -> None:
         """Write data, and after it a comment line with its SHA-256."""

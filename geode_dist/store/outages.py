@@ -5,6 +5,7 @@ import logging
 import os
 import random
 import re
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,10 +24,12 @@ PATIENCE_SECONDS = 600
 LONGEST_PAUSE = 8
 _FIRST_PAUSE = 0.1
 _OPEN_FILE_SECONDS = 5
+"""Windows refuses to rename over an open file, and to open a file during a rename."""
 _WARNING_SECONDS = 30
 
 _S3_CLIENTS = ("aiobotocore", "aiohttp", "botocore")
 _SECRETS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
+_FILE_IN_USE = {5, 32}
 _BUSY_STATUS = {408, 429, 500, 502, 503, 504}
 _BUSY_CODES = {"OperationAborted", "RequestTimeout", "SlowDown"}
 _CONNECTION_ERRORS = {
@@ -34,8 +37,6 @@ _CONNECTION_ERRORS = {
     "IncompleteReadError", "TimeoutError",
 }  # fmt: skip
 """Base classes in Python and in the S3 clients, by name, since those clients are optional."""
-_FILE_IN_USE = {5, 32}
-"""What Windows says to a rename over a file that a reader has open."""
 
 reached: set[str] = set()
 """The stores that are known to answer. No connection to another means a wrong address."""
@@ -71,9 +72,11 @@ def _patience(error: BaseException | None, url: str) -> float:
         return PATIENCE_SECONDS * busy
     if _CONNECTION_ERRORS & {kind.__name__ for kind in type(error).__mro__}:
         return PATIENCE_SECONDS * (url in reached)
-    if getattr(error, "errno", None) == errno.ESTALE:  # NFS, when the file has just been replaced
+    code = getattr(error, "errno", None)
+    if code == errno.ESTALE:  # NFS, when the file has just been replaced
         return PATIENCE_SECONDS
-    if getattr(error, "winerror", None) in _FILE_IN_USE:
+    denied_by_windows = code == errno.EACCES and sys.platform == "win32"
+    if denied_by_windows or getattr(error, "winerror", None) in _FILE_IN_USE:
         return _OPEN_FILE_SECONDS
     return _patience(error.__cause__, url)
 
@@ -81,7 +84,9 @@ def _patience(error: BaseException | None, url: str) -> float:
 def _cause(error: Exception) -> str:
     """Return the error in words, free of secrets."""
     cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
-    cause = re.sub(r"//[^/\s]*@", "//", cause)
+    cause = re.sub(r"[^/\s]*@", "", cause)
+    if cause.startswith("Invalid endpoint"):
+        cause += ". AWS_ENDPOINT_URL must be a whole URL, as in https://s3.example.org:9000"
     for secret in filter(None, map(os.environ.get, _SECRETS)):
         cause = cause.replace(secret, "***")
     return cause
@@ -94,11 +99,12 @@ def persist(url: str, verb: str, action: Callable[[], Value]) -> Value:
         try:
             value = action()
         except Exception as error:
-            if not (isinstance(error, OSError) or type(error).__module__.startswith(_S3_CLIENTS)):
+            from_s3 = type(error).__module__.startswith(_S3_CLIENTS)
+            if not (from_s3 or isinstance(error, OSError | ValueError)):
                 raise
             patience, now = _patience(error, url), time.monotonic()
             message = f"cannot {verb} the store {url}: {_cause(error)}"
-            if not patience:
+            if patience < PATIENCE_SECONDS and now - began >= patience:
                 raise StoreError(message) from None
             if now - began > patience:
                 raise OutageError(f"{message}, for {duration(patience)} now") from None

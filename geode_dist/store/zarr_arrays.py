@@ -2,27 +2,20 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache, partial
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 import zarr
 from numpy.typing import NDArray
-from zarr.abc.store import Store
-from zarr.storage import FsspecStore, LocalStore, StorePath
+from zarr.buffer.cpu import Buffer
+from zarr.storage import MemoryStore, StorePath
 
-from geode_dist.store.files import S3_OPTIONS, Files
+from geode_dist.store.files import Files
 from geode_dist.store.jobs import GROUP
-from geode_dist.store.outages import persist
 
 MISSING = 2**64 - 1
-"""What zarr gives for a chunk that is not there. No residue is this large."""
-
-
-@cache
-def _zarr_store(files: Files) -> Store:
-    return LocalStore(files.url) if files.local else FsspecStore.from_url(files.url, S3_OPTIONS)
+"""What zarr gives other readers for a chunk that is not there. No residue is this large."""
 
 
 @dataclass(frozen=True)
@@ -65,19 +58,22 @@ class Array:
         """Return the file of a chunk."""
         return f"{self.path}/c/{row}/{column}"
 
-    def _open(self) -> "zarr.Array[Any]":
-        return zarr.Array.from_dict(StorePath(_zarr_store(self.files), self.path), self._metadata)
+    def _over(self, chunks: dict[str, Any]) -> "zarr.Array[Any]":
+        """zarr encodes and decodes in memory, so that `Files` alone talks to the store."""
+        return zarr.Array.from_dict(StorePath(MemoryStore(chunks), self.path), self._metadata)
 
     def read(self, row: int, column: int) -> NDArray[np.int64] | None:
         """Return a chunk, or None if it is missing or damaged."""
+        key = self.key(row, column)
+        array = self._over({key: Buffer.from_bytes(self.files.read(key) or b"")})
         try:
-            chunk = persist(
-                self.files.url, "read", lambda: np.asarray(self._open().blocks[row, column])
-            )
+            chunk = np.asarray(array.blocks[row, column])
         except ValueError:  # a wrong checksum or length
             return None
         return None if (chunk == MISSING).any() else chunk.astype(np.int64)
 
     def write(self, row: int, column: int, chunk: NDArray[np.int64]) -> None:
-        write = partial(self._open().set_block_selection, (row, column), chunk.astype(np.uint64))
-        persist(self.files.url, "write to", write)
+        key = self.key(row, column)
+        encoded: dict[str, Buffer] = {}
+        self._over(encoded).blocks[row, column] = chunk.astype(np.uint64)
+        self.files.write(key, encoded[key].to_bytes())

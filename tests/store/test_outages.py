@@ -2,6 +2,7 @@
 
 import errno
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -54,9 +55,15 @@ def test_a_wrong_credential_fails_at_once(s3, files):
 
 
 @pytest.mark.parametrize(
-    ("method", "marks"), [("read_bytes", {"errno": errno.ESTALE}), ("replace", {"winerror": 5})]
+    ("method", "marks"),
+    [
+        ("read_bytes", {"errno": errno.ESTALE}),
+        ("read_bytes", {"errno": errno.EACCES}),
+        ("replace", {"winerror": 5}),
+    ],
 )
 def test_a_stale_handle_and_a_file_in_use(store, monkeypatch, method, marks):
+    monkeypatch.setattr(outages, "sys", SimpleNamespace(platform="win32"))
     error, honest = OSError("in passing"), getattr(Path, method)
     for name, value in marks.items():
         setattr(error, name, value)

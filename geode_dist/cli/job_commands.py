@@ -12,7 +12,7 @@ from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import say, watching
 from geode_dist.defaults import STORE
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.text import read_text
+from geode_dist.text import escaped, read_text
 from geode_dist.units import duration, quantity
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _described(job: "Job") -> dict[str, Any]:
     from geode_dist.methods.request import from_options
 
     status, what = job.status, "(damaged)"
-    with suppress(NoResultError):
+    with suppress(InputError, NoResultError):
         what = str(from_options(job.request))
     shown = ("state", "stage", "progress", "seconds_left", "message", "dashboard")
     return {"id": job.id, "computes": what} | {key: getattr(status, key) for key in shown}
@@ -118,9 +118,9 @@ def status(
         )
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells, row in zip(table, [{}, *rows], strict=True):
-        print("  ".join(map(str.ljust, cells, widths)).rstrip())
+        print(escaped("  ".join(map(str.ljust, cells, widths)).rstrip()))
         if note := row.get("message") or row.get("dashboard"):
-            print(f"  {note}")
+            print(f"  {escaped(note)}")
 
 
 def gather(

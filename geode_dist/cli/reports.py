@@ -11,14 +11,14 @@ from typing import Any
 import typer
 
 from geode_dist.cli.output import emit, writable
-from geode_dist.cli.signals import INTERRUPTED
-from geode_dist.cli.terminal import say, watching
+from geode_dist.cli.terminal import INTERRUPTED, say, watching
 from geode_dist.coordinator import submission
 from geode_dist.errors import InputError
 from geode_dist.methods.request import Guess, Request, Values, from_options
 from geode_dist.store import results
 from geode_dist.store.files import sha256
 from geode_dist.store.jobs import Job
+from geode_dist.text import escaped
 
 
 def run(
@@ -86,7 +86,7 @@ def show(job: Job, request: Request | None, format: str | None, output: Path | N
         emit(results.recurrence(job).lines(form), output, f"{whole} --format {form}")
         return
     if not isinstance(request, Values):  # a proof
-        emit([result["statement"]], output)
+        emit(map(escaped, result["statement"].split("\n")), output)
         return
     terms = results.terms(job, result)
     match format or ("bfile" if request.listed else "plain"):

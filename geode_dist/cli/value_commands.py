@@ -18,20 +18,15 @@ def _joined(entries: list[str]) -> str:
     return ",".join(entry.removesuffix(",") for entry in entries)
 
 
-def value(
-    entries: Entries,
-    mod: Annotated[str | None, Option(metavar="M", help="Any positive modulus.")] = None,
-) -> None:
+def value(entries: Entries, mod: opt.Mod = None) -> None:
     """Print G at one index, in this process.
 
     \b
     Examples:
       geode-dist value 4 7 8
-      geode-dist value 1000000 1000000 1000000 1000000 --mod 1000000007
+      geode-dist value 1000000 1000000 1000000 1000000 --mod 1e9+7
     """
-    from geode_dist.arithmetic.integers import parse
-
-    emit([str(values.geode(_joined(entries), None if mod is None else parse(mod, "the modulus")))])
+    emit([str(values.geode(_joined(entries), mod))])
 
 
 def hyper_catalan(entries: Entries) -> None:

@@ -6,22 +6,24 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from geode_dist.arithmetic.integers import natural, shorten
 from geode_dist.errors import InputError
 from geode_dist.guessing.budget import Budget, prime_modulus
+from geode_dist.methods.proof_request import Proof as Proof
 from geode_dist.numbers.index import MAX_DIM, Line, as_index, dimension, label
 from geode_dist.recurrences.loading import AnyRecurrence
 from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
-from geode_dist.text import read_number, read_text
+from geode_dist.text import escaped, read_number, read_text
 
 FORMAT = 1
 METHODS = ("crt", "recurrence", "split")
 
 _JOB_FILE_BYTES, _LONGEST_TEXT = 2**20, 300
+_NUMBERS = {"n", "from", "mod", "max-terms", "max-order"}
 _KEYS = {
     "submit": ("dim", "start", "step", "index", "from", "n", "method"),
     "guess": ("dim", "start", "step", "axis", "mod", "max-terms", "max-order"),
@@ -111,39 +113,6 @@ class Guess:
         return f"the recurrence of {sequence}" + (f" modulo {self.modulus}" if self.modulus else "")
 
 
-@dataclass(frozen=True)
-class Proof:
-    """The check of the certificate that the job holds."""
-
-    about: str
-    claim: str
-    """A SHA-256 of all that the certificate says."""
-    steps: int
-    """The indices on the checker's walk."""
-    work: int
-    """The words that its products take, in all."""
-    coefficients: int
-    words: int
-    """These two are of one form, as the checker carries it from one index to the next."""
-    statement: str
-    """The theorem, should the walk leave nothing."""
-
-    @property
-    def id(self) -> str:
-        return _identity("proof", {"claim": self.claim})
-
-    @property
-    def alternatives(self) -> "list[Proof]":
-        return [self]
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"command": "prove", **asdict(self)}
-
-    def __str__(self) -> str:
-        return f"the proof of the recurrence of {self.about}"
-
-
 Request = Values | Guess | Proof
 
 
@@ -165,8 +134,8 @@ def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     for key, x in options.items():
         if not (_is_plain(key) and _is_plain(x)):
             raise InputError(
-                f"the job file's `{shorten(key)}` must be a number up to 2^64, a list of up to "
-                f"{MAX_DIM} numbers, or a text of up to {_LONGEST_TEXT} characters"
+                f"the job file's `{escaped(shorten(key))}` must be a number up to 2^64, a list of "
+                f"up to {MAX_DIM} numbers, or a text of up to {_LONGEST_TEXT} characters"
             )
     if (version := options.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"the job file has format {version!r}; this release reads {FORMAT}")
@@ -184,14 +153,16 @@ def from_options(*sources: Mapping[str, Any]) -> Request:
     options = {key: x for source in sources for key, x in source.items() if x is not None}
     command = options.pop("command", "submit")
     if command == "prove":  # only a store has such a job
-        return Proof(**options)
+        return Proof.stored(options)
     if command not in list(_KEYS):
         raise InputError(f"`command` must be submit or guess, not {command!r}")
     known = _KEYS[command]
     for key in options.keys() - set(known):
         close = difflib.get_close_matches(key, known, 1)
         hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
-        raise InputError(f"unknown key `{key}` for {command}; {hint}")
+        raise InputError(f"unknown key `{escaped(key)}` for {command}; {hint}")
+    for key in options.keys() & _NUMBERS:
+        options[key] = _number(options[key], f"--{key}")
     return _values(options) if command == "submit" else _guess(options)
 
 
@@ -199,11 +170,11 @@ def _line(options: dict[str, Any]) -> Line:
     return Line.given(options.get("dim"), options.get("start"), options.get("step"))
 
 
-def _count(x: Any, what: str) -> int:
-    """Read a natural number, which a job file may write as 1e6 or "10^6"."""
+def _number(x: Any, what: str) -> Any:
+    """Read a number that a job file writes as 1e6 or "1e9+7"."""
     if isinstance(x, float) and x.is_integer():
-        x = int(x)
-    return natural(read_number(x, what) if isinstance(x, str) else x, what)
+        return int(x)
+    return read_number(x, what) if isinstance(x, str) else x
 
 
 def _values(options: dict[str, Any]) -> Values:
@@ -220,9 +191,9 @@ def _values(options: dict[str, Any]) -> Values:
         return Values(line, range(n, n + 1), method)
     if "n" not in options:
         raise InputError("say what to compute: --dim with --n, or --index, or a job file")
-    line, n = _line(options), _count(options["n"], "n")
+    line, n = _line(options), natural(options["n"], "n")
     as_index(line.at(n))
-    first = _count(options.get("from", n), "--from")
+    first = natural(options.get("from", n), "--from")
     if first > n:
         raise InputError("--from must not be greater than --n")
     return Values(line, range(first, n + 1), method, "from" in options)

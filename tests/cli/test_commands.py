@@ -11,6 +11,8 @@ from processes import COMMAND, run
 
 import geode_dist
 from geode_dist.methods.request import from_options, read_job_file
+from geode_dist.store.jobs import Job, Store
+from geode_dist.store.status import Status
 
 JOBS = Path(__file__).parents[2] / "jobs"
 BFILE = "".join(f"{n} {a}\n" for n, a in enumerate(known.A394082))
@@ -69,12 +71,72 @@ def test_a_damaged_result_is_never_printed(on_cluster, command, store):
         ("1125861447427503003360", 1),
         ("1.1258614474275030033600e22", 2),
         ("", 2),
+        ("x := 11,258,614,474,275,030,033,600;", 0),
+        ("Out[1]= 11 258 614 474 275 030 033 600", 0),
+        ("G([4, 7, 8]) = 11258614474275030033600", 0),
+        ("G(4,7,8) = 999\nG(9,9,9) = 11258614474275030033600", 2),
+        ("999\nG(4,7,8) = 11258614474275030033600", 2),
+        ("G(9,9,9) = 11258614474275030033600", 2),
+        ("C(4,7,8) = 11258614474275030033600", 2),
+        ("a(4) = 11258614474275030033600", 2),
+        ("G(4,7,8) != 11258614474275030033600", 2),
+        ("G(4,7,8) mod 7 = 11258614474275030033600", 2),
+        ("11 258614474275030033600", 2),
+        ("11 258614474\n12 75030033600", 2),
+        ("112586144742750300336,00", 2),
+        ("11, 258614474275030033600", 2),
+        ('{"index": [9, 9, 9], "value": "11258614474275030033600"}', 2),
     ],
 )
 def test_verify_a_claim(command, tmp_path, text, code):
     (tmp_path / "claim").write_text(text, encoding="utf-16")
     out, _ = command("verify", "--index", "4,7,8", "--value-file", "claim", code=code)
     assert out.startswith("OK") == (code == 0)
+
+
+@pytest.mark.parametrize("modulus", [7, 2**61 - 1])
+def test_verify_a_recurrence_modulo_any_prime(on_cluster, command, modulus):
+    on_cluster("guess", "--dim", 2, "--mod", modulus)
+    assert command("verify", "guess")[0].startswith("OK")
+
+
+@pytest.mark.parametrize(
+    ("kind", "flag", "others"),
+    [("submit", "--n", ["values", "result.json"]), ("guess", "--axis", ["recurrence.json"])],
+)
+def test_verify_refuses_the_result_of_another_job(on_cluster, command, store, kind, flag, others):
+    on_cluster(kind, "--dim", 2, flag, 1)
+    (first,) = store.glob("jobs/*")
+    on_cluster(kind, "--dim", 2, flag, 2)
+    (second,) = set(store.glob("jobs/*")) - {first}
+    for name in others:
+        (first / name).rename(first / f"old-{name}")
+        (second / name).rename(first / name)
+    assert "WRONG" in command("verify", first.name, code=1)[1]
+
+
+def test_stored_text_cannot_steer_the_terminal(command, store):
+    opened, steering = Store.at(store), "\x1b[2J\r\x9b[bold]"
+    opened.create()
+    sizes = dict.fromkeys(("steps", "work", "coefficients", "words"), 1)
+    request = {"command": "prove", "about": steering, "claim": "", "statement": "", **sizes}
+    job = Job(opened.files, "proof-000000000000")
+    job.open(request)
+    job.report(Status("failed", stage=steering, message=steering))
+    said = command("status")[0] + command("gather", "proof", code=1)[1]
+    job.write("certificate", {"coefficients": []})
+    job.finish({"statement": steering})
+    said += command("gather", "proof")[0]
+    assert said.count(r"\x1b[2J\r\x9b[bold]") == 5 and said.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(
+    ("text", "modulus"),
+    [("1e9+7", 10**9 + 7), ("2^61-1", 2**61 - 1), ("1" + "0" * 5000, 10**5000)],
+    ids=range(3),
+)
+def test_a_modulus_as_people_write_it(command, text, modulus):
+    assert int(command("value", 4, 7, 8, "--mod", text)[0]) == known.PAPER[4, 7, 8] % modulus
 
 
 def test_clean_keeps_results_and_foreign_files(on_cluster, command, store):
@@ -165,6 +227,8 @@ def test_a_dry_run_writes_nothing(command, store):
         ("value 4 -7 8", "negative"),
         ("value 4 7.5", "must be an integer"),
         ("value 4 7 --mod 0", "at least 1"),
+        ("value 4 7 --mod 9^99999", "must be an integer"),
+        ("submit --dim 4 --n 1e9999", "past the limit"),
         ("polynomial --dim 9 --degree 99", "limit"),
         ("unroll job.toml --n 3", "not valid JSON"),
     ],

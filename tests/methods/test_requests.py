@@ -46,3 +46,15 @@ def test_a_job_file_is_a_request_or_a_short_error(seed):
 def test_a_million(n):
     Path("job.toml").write_text(f"dim = 2\nn = {n}")
     assert from_options(read_job_file("job.toml")).span == range(10**6, 10**6 + 1)
+
+
+def test_a_modulus_as_a_power():
+    Path("job.toml").write_text('command = "guess"\ndim = 2\nmod = "1e9+7"')
+    assert from_options(read_job_file("job.toml")).modulus == 10**9 + 7
+
+
+@pytest.mark.parametrize("value", ["1", "{}"])
+def test_a_key_is_shown_escaped(value):
+    Path("job.toml").write_text(f'"\\u001b[2J\\n" = {value}')
+    with pytest.raises(InputError, match=r"`\\x1b\[2J\\n`"):
+        from_options(read_job_file("job.toml"))

@@ -1,5 +1,0 @@
-"""A former name."""
-
-from geode_dist.cli.terminal import INTERRUPTED
-
-__all__ = ["INTERRUPTED"]

@@ -1,55 +1,71 @@
 """The planner's estimates beside real jobs, and the method that `auto` takes beside the best."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
-from benchmarks.measure import empty_store, job, ratio, seconds, table
+from benchmarks.measure import Usage, empty_store, job, ratio, seconds, table
 from geode_dist.coordinator.launch import make_plan
 from geode_dist.coordinator.planner import Plan
 from geode_dist.errors import InputError
 from geode_dist.methods.request import METHODS, from_options
 from geode_dist.store.jobs import Store
 
-_GRID = [
-    *({"dim": 3, "n": n} for n in (1000, 20_000, 100_000)),
-    *({"dim": 4, "n": n} for n in (10_000, 50_000)),
-    *({"dim": 5, "n": n} for n in (10_000, 40_000)),
+Options = dict[str, object]
+
+_VALUES: list[Options] = [
+    *({"dim": 3, "n": n} for n in (1000, 20_000, 500_000)),
+    *({"dim": 4, "n": n} for n in (10_000, 300_000)),
+    *({"dim": 5, "n": n} for n in (10_000, 100_000)),
     {"dim": 8, "n": 5000},
     {"dim": 3, "from": 0, "n": 3000},
-    {"dim": 4, "from": 0, "n": 500},
-    {"dim": 4, "from": 0, "n": 2000},
+    *({"dim": 4, "from": 0, "n": n} for n in (500, 2000)),
     {"dim": 5, "from": 0, "n": 1000},
 ]
-_HOPELESS = 5
+_GUESSES: list[Options] = [
+    *({"dim": dim} for dim in (3, 4, 5)),
+    {"dim": 6, "mod": 10**9 + 7},
+    {"dim": 4, "axis": 1},
+]
+_HOPELESS = 4
 """A method is not run if its estimate is this many times the least. Estimates are good to 2."""
 
 
-def _plan(options: dict[str, object], folder: Path) -> Plan | None:
-    with suppress(InputError):  # it does not fit in memory
+def _plan(options: Options) -> Plan | None:
+    with empty_store() as folder, suppress(InputError):  # it does not fit in memory
         return make_plan(from_options(options), Store.at(folder), None, None)
     return None
 
 
-def _row(options: dict[str, int]) -> Iterator[object]:
-    with empty_store() as folder:
-        auto, *plans = (_plan(options | {"method": x}, folder) for x in ("auto", *METHODS))
-    yield f"`{(flags := ' '.join(f'--{key} {x}' for key, x in options.items()))}`"
-    times, outputs = {}, set()
+def _flags(options: Options) -> str:
+    return " ".join(f"--{key} {x}" for key, x in options.items())
+
+
+def _cell(plan: Plan, used: Usage) -> str:
+    errors = ratio(plan.seconds / used.seconds), ratio(plan.memory / used.memory)
+    return f"{seconds(used.seconds)} ({', '.join(errors)})"
+
+
+def _values(options: Options) -> Iterator[str]:
+    auto, *plans = (_plan(options | {"method": x}) for x in ("auto", *METHODS))
+    yield f"`{_flags(options)}`"
+    runs = {}
     for plan in plans:
         if plan is None or plan.seconds > _HOPELESS * auto.seconds:
             yield ""
             continue
-        used = job(f"submit {flags} --method {plan.name}")
-        times[plan.name] = used.seconds
-        outputs.add(used.output)
-        errors = ratio(plan.seconds / used.seconds), ratio(plan.memory / used.memory)
-        yield f"{seconds(used.seconds)} ({', '.join(errors)})"
-    assert len(outputs) == 1, "the methods disagree"
-    yield f"{auto.name}, {ratio(times[auto.name] / min(times.values()))}"
+        runs[plan.name] = job(f"submit {_flags(options)} --method {plan.name}")
+        yield _cell(plan, runs[plan.name])
+    assert len({used.output for used in runs.values()}) == 1, "the methods disagree"
+    best = min(used.seconds for used in runs.values())
+    yield f"{auto.name}, {ratio(runs[auto.name].seconds / best)}"
+
+
+def _guess(options: Options) -> tuple[str, str]:
+    flags = _flags(options)
+    return f"`{flags}`", _cell(_plan({"command": "guess", **options}), job(f"guess {flags}"))
 
 
 def main() -> None:
-    rows: Iterator[Sequence[object]] = (list(_row(options)) for options in _GRID)
     title = "Real times. In brackets: the estimated time and memory ÷ the real ones"
-    table(title, ("job", *METHODS, "`auto` ÷ best"), rows)
+    table(title, ("`submit`", *METHODS, "`auto` ÷ best"), map(_values, _VALUES))
+    table("The same for guesses", ("`guess`", "time"), map(_guess, _GUESSES))

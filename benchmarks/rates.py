@@ -6,9 +6,9 @@ from functools import partial
 
 from gmpy2 import mpz
 
-from benchmarks import splitting
 from benchmarks.measure import empty_store, job, process, ratio, table, timed
 from geode_dist import rates
+from geode_dist.arithmetic import step_costs
 from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster import connection
 from geode_dist.cluster.pool import Pool
@@ -19,6 +19,7 @@ from geode_dist.numbers.index import Line
 from geode_dist.recurrences import forecast, minors
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Store
+from geode_dist.vector import matrices
 
 Measured = Iterator[tuple[str, float]]
 
@@ -38,6 +39,9 @@ def _errors() -> Measured:
     yield "COMPILED_PRODUCT", first / costs.compilation(six)
     x, y, short = mpz(3) ** 630_000, mpz(5) ** 430_000, mpz(7)
     yield "WORD_PRODUCT", _best(x.__mul__, y) / rates.multiplication(x.bit_length())
+    matrix = matrices.from_integers([[x] * 5] * 5)
+    real = _best(matrices.product, matrix, matrix)
+    yield "TRANSFORM_PRODUCT", real / step_costs.by_transforms(5, 5, 5, 1e6, 1e6)
     yield "CALL", _best(lambda: [short * i for i in range(10**5)]) / (10**5 * rates.CALL)
 
 
@@ -48,6 +52,9 @@ def _write(files: Files) -> None:
 def _jobs() -> Measured:
     with empty_store() as folder, connection.local(1) as client:
         (store := Store.at(folder)).create()
+        data = bytes(10**7)
+        writing = _best(store.files.write_sealed, "piece.bin", data)
+        yield "STORED_BYTE", (writing + _best(store.files.read_sealed, "piece.bin")) / len(data)
         pool = Pool(Workers(client), TaskContext(store.files, "zarr.json"))
         files = [store.files] * 300
         yield "TASK", _best(lambda: list(pool.map("tasks", _write, files, lambda: None))) / 300
@@ -62,7 +69,7 @@ def _jobs() -> Measured:
 
 def _rows() -> Iterator[Sequence[object]]:
     scaled = ((name, error * getattr(rates, name)) for name, error in _errors())
-    for measured in (scaled, _jobs(), splitting.measured_rates()):
+    for measured in (scaled, _jobs()):
         for name, value in measured:
             stated = getattr(rates, name)
             yield f"`{name}`", f"{stated:.3g}", f"{value:.3g}", ratio(value / stated)

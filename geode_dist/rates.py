@@ -9,19 +9,19 @@ import math
 
 # Seconds for one operation.
 
-LANE_PRODUCT = 0.17e-9
+LANE_PRODUCT = 0.16e-9
 """A modular product in one lane, with the additions around it, between registers."""
 ARRAY_PRODUCT = 1e-9
 """The same between arrays in memory."""
-TRANSFORM_PRODUCT = 0.45e-9
-"""The same in a number-theoretic transform."""
-WORD_PRODUCT = 0.7e-9
+TRANSFORM_PRODUCT = 0.3e-9
+"""The same in a number-theoretic transform, with its share of moving the numbers in and out."""
+WORD_PRODUCT = 0.45e-9
 """A product of two words, within one of long integers."""
 CALL = 1e-7
 """An operation on short numbers, called from Python."""
 COMPILED_PRODUCT = 1e-3
 """LLVM's work on one modular product of a loop."""
-STORED_BYTE = 3e-9
+STORED_BYTE = 2e-9
 """To seal and write one byte, and to read and check it again."""
 TASK = 0.007
 """The coordinator's work on one task, or a worker's: the round trip, and a write to the store."""
@@ -30,9 +30,9 @@ TASK = 0.007
 
 KERNEL_IMPORT = 0.05
 """To import numpy and LLVM."""
-START = 1.2
+START = 1.1
 """The smallest job, on threads of the command's own process: mostly imports."""
-PROCESS_START = 2.5
+PROCESS_START = 1.4
 """What worker processes and the dashboard add to that."""
 
 # Memory.
@@ -74,17 +74,3 @@ def conversion(bits: float) -> float:
 def compilation(products: float) -> float:
     """Return the seconds that LLVM takes for a loop. An empty one counts as ten products."""
     return (10 + products) * COMPILED_PRODUCT
-
-
-# These go as soon as nothing uses them.
-LANE = 3e-6
-ADDED_BIT = 2e-12
-TRANSFORM_START = 0.3
-FLINT_STEP = 2e-6
-FLINT_ENTRY = 8e-8
-FLINT_TERM = 9e-9
-TRACED_ENTRY = 4e-6
-TABLE_ENTRY = 1.2e-5
-FLINT_SHARE = 0.65
-DIVISION = 2.5
-GCD = 25

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 from gmpy2 import mpz
@@ -90,12 +90,8 @@ class Window(Piece):
 
     def compute(self) -> bytes:
         order, previous = self.method.recurrence.order, self.previous
-        lost = []  # restore them oldest first, or `get` would recurse along the whole chain
-        for window in previous.chain:
-            if window.load() is not None:
-                break
-            lost.append(window)
-        for window in reversed(lost):
+        lost = list(takewhile(lambda window: window.load() is None, previous.chain))
+        for window in reversed(lost):  # oldest first, or `get` would recurse along the whole chain
             window.get()
         count = min(order, previous.n) + self.n - previous.n
         return pack(deque(islice(previous.following(), count), maxlen=order))
@@ -105,7 +101,7 @@ class ByRecurrence(Method):
     stage = "digits"
 
     @staticmethod
-    def lay_out(request: Values, threads: int = 1) -> dict[str, int]:
+    def lay_out(request: Values, threads: int) -> dict[str, int]:
         n = request.span[-1]
         step = _step_seconds(request.line, n)
         term = step + rates.conversion(bound_bits(request.line.at(n)))

@@ -50,6 +50,4 @@ def work(request: Request, files: Files, threads: int) -> Work:
     if isinstance(request, Proof):
         return Proving(job, request, stored["layout"] if stored else Proving.lay_out(request))
     kind = _METHODS[request.method]
-    lay_out: Any = kind.lay_out
-    arguments = (request, threads)[: lay_out.__code__.co_argcount or 2]
-    return kind(job, request, stored["layout"] if stored else lay_out(*arguments))
+    return kind(job, request, stored["layout"] if stored else kind.lay_out(request, threads))

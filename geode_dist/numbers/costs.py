@@ -6,7 +6,7 @@ from geode_dist import rates
 from geode_dist.arithmetic.primes import primes_needed
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Index, support
-from geode_dist.numbers.step import system
+from geode_dist.numbers.step import general_step
 
 LANES = 16
 """The kernel takes as long for one lane as for this many."""
@@ -14,11 +14,9 @@ LANES = 16
 _INLINE_PRODUCTS = 1100
 """`vector/iterate.py` runs a longer step from a table, one operation at a time."""
 
-multiplication, conversion = rates.multiplication, rates.conversion
-
 
 def state_size(m: Index) -> int:
-    return system(support(m) or (1,)).size
+    return general_step(support(m) or (1,)).size
 
 
 def products(m: Index) -> int:

@@ -165,11 +165,16 @@ def test_a_plan_compiles_nothing():
 def test_auto_does_not_count_on_a_search_that_is_past_its_budget(store):
     request = from_options({"dim": 7, "from": 0, "n": 10**5})
     plan = planner.plan(request, Files.at(store), planner.Machines(1000, math.inf, local=False))
-    assert plan.name == "crt"
+    assert "recurrence" not in plan.reason
 
 
 def test_a_job_too_large_for_memory(store):
-    machines, files = planner.Machines(2, 8e9, local=False), Files.at(store)
-    assert planner.plan(from_options({"dim": 8, "n": 4 * 10**6}), files, machines).name == "crt"
+    def plan(memory, **options):
+        request = from_options({"dim": 8, "n": 4 * 10**6, **options})
+        return planner.plan(request, Files.at(store), planner.Machines(2, memory, local=False))
+
+    enough = plan(math.inf, method="crt").memory
+    assert plan(math.inf).name == "split"
+    assert plan(enough).name == "crt" and "split does not fit" in plan(enough).reason
     with pytest.raises(geode_dist.InputError, match=r"needs about \S+ GB of memory"):
-        planner.plan(from_options({"dim": 8, "n": 10**7, "method": "split"}), files, machines)
+        plan(enough, method="split")

@@ -1,10 +1,11 @@
-"""A user's text: a file is read, a typed number becomes an integer, and either is safe to show."""
+"""Whole files in and out, typed numbers, and what is safe to show of a user's text."""
 
 import codecs
 import os
 import re
 import sys
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -53,6 +54,17 @@ def read_number(text: str | int, what: str = "the number") -> int:
         if x.denominator == 1:
             return int(x) + int(rest or 0)
     raise InputError(f"{what} must be an integer, as in 1000, 1e6 or 1e9+7, not {text[:40]!r}")
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a name to write to. That file then becomes the target, whole or not at all."""
+    partial = target.with_name(f"{target.name}.{os.urandom(16).hex()}.partial")
+    try:
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:

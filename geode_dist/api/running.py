@@ -39,20 +39,12 @@ def submit(
     ...     submit(dim=3, first=0, n=2, store=store, workers=1)
     [1, 319, 669123]
     """
-    from geode_dist.methods.request import read_job_file
+    from geode_dist.methods.request import from_arguments
 
-    given = {
-        "dim": dim,
-        "n": n,
-        "from": first,
-        "index": index,
-        "start": start,
-        "step": step,
-        "method": method,
-    }
-    sources = [{} if job_file is None else read_job_file(job_file), given]
-    result: int | list[int] | AnyRecurrence = run(sources, store, client, scheduler, workers)
-    return result
+    request = from_arguments(
+        job_file, dim=dim, n=n, first=first, index=index, start=start, step=step, method=method
+    )
+    return result(request, where(store, scheduler, workers, client))
 
 
 def where(store: Location | None, *cluster: Any) -> "Where":
@@ -71,21 +63,19 @@ def finished(request: "Request", where: "Where") -> "Job":
         return submission.submit(request, where, watch=watch)
 
 
-def run(
-    sources: list[dict[str, Any]],
-    store: Location | None,
-    client: "Client | None",
-    scheduler: str | None,
-    workers: int | None,
-) -> Any:
-    from geode_dist.arithmetic.integers import Integer, parse
-    from geode_dist.methods.request import Guess, Values, from_options
+def result(request: "Request", where: "Where") -> "int | list[int] | AnyRecurrence":
+    from geode_dist.arithmetic.integers import read_integer
+    from geode_dist.methods.request import Values
     from geode_dist.store import results
 
-    request = from_options(*sources)
-    job = finished(request, where(store, scheduler, workers, client))
-    if isinstance(request, Guess):
+    job = finished(request, where)
+    if not isinstance(request, Values):
         return results.recurrence(job)
-    assert isinstance(request, Values)
-    values = [Integer(parse(digits)) for _, digits in results.terms(job, results.finished(job))]
+    values = [read_integer(digits) for _, digits in results.terms(job, results.finished(job))]
     return values if request.listed else values[0]
+
+
+def run(sources: list[dict[str, Any]], store: Any, client: Any, *cluster: Any) -> Any:
+    from geode_dist.methods.request import from_options
+
+    return result(from_options(*sources), where(store, cluster[0], cluster[1], client))

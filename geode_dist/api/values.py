@@ -19,9 +19,8 @@ def geode(index: Entries, mod: SupportsIndex | None = None) -> int:
     from geode_dist.numbers.index import as_index
 
     m = as_index(index)
-    return Integer(
-        exact.geode(m) if mod is None else exact.geode_modulo(m, natural(mod, "the modulus", 1))
-    )
+    modulus = None if mod is None else natural(mod, "the modulus", 1)
+    return Integer(exact.geode_modulo(m, modulus) if modulus else exact.geode(m))
 
 
 def hyper_catalan(index: Entries) -> int:
@@ -50,10 +49,10 @@ def diagonal(
     (669123, [1, 12344, 2408941884])
     """
     from geode_dist.arithmetic.integers import Integer
-    from geode_dist.methods.request import Values, from_options
+    from geode_dist.methods.request import Values, from_arguments
     from geode_dist.numbers import exact
 
-    request = from_options({"dim": dim, "n": n, "from": first})
+    request = from_arguments(dim=dim, n=n, first=first)
     assert isinstance(request, Values)
     values: list[int] = list(map(Integer, exact.along(request.line, request.span)))
     return values if request.listed else values[0]

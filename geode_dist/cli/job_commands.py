@@ -19,10 +19,9 @@ if TYPE_CHECKING:
     from geode_dist.store.jobs import Job
 
 _CANCEL_SECONDS = 15
+_NEVER_WRAPPED = 10_000
 
-OptionalJob = Annotated[
-    str | None, Argument(metavar="[JOB]", help="A job's id, or the start of it.")
-]
+OptionalJob = Annotated[str | None, Argument(metavar="[JOB]", help="A job's id, or its start.")]
 IndexText = Annotated[str | None, Option("--index", metavar="M", help="Any index, as in 4,7,8.")]
 
 
@@ -62,22 +61,15 @@ def submit(
       geode-dist submit --dim 4 --from 0 --n 500 > b394082.txt
       geode-dist submit --index 4,7,8
       geode-dist submit jobs/challenge-5d.toml
-      geode-dist submit --dim 4 --n 1000000 --detach
+      geode-dist submit --dim 4 --n 1e6 --detach
     """
     from geode_dist.cli import reports
     from geode_dist.coordinator.submission import Where
-    from geode_dist.methods.request import from_options, read_job_file
+    from geode_dist.methods.request import from_arguments
 
-    given = {
-        "dim": dim,
-        "n": n,
-        "from": first,
-        "index": index,
-        "start": start,
-        "step": step,
-        "method": method,
-    }
-    request = from_options(read_job_file(job_file) if job_file else {}, given)
+    request = from_arguments(
+        job_file, dim=dim, n=n, first=first, index=index, start=start, step=step, method=method
+    )
     where = Where(store, scheduler, workers, dashboard=dashboard)
     reports.run(request, where, detach, dry_run, None, output)
 
@@ -90,6 +82,20 @@ def _described(job: "Job") -> dict[str, Any]:
         what = str(from_options(job.request))
     shown = ("state", "stage", "progress", "seconds_left", "message", "dashboard")
     return {"id": job.id, "computes": what} | {key: getattr(status, key) for key in shown}
+
+
+def _print_table(rows: list[dict[str, Any]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table("JOB", "STATE", "STAGE", "PROGRESS", "LEFT", "COMPUTES", box=None, pad_edge=False)
+    for row in rows:
+        left = duration(row["seconds_left"]) if row["seconds_left"] else "-"
+        cells = map(escaped, (row["id"], row["state"], row["stage"]))
+        what = filter(None, (row["computes"], row["message"] or row["dashboard"]))
+        table.add_row(*cells, f"{row['progress']:.0%}", left, "\n".join(map(escaped, what)))
+    console = Console(width=_NEVER_WRAPPED, markup=False, emoji=False)
+    emit("".join(part.text for part in line).rstrip() for line in console.render_lines(table))
 
 
 def status(
@@ -105,22 +111,11 @@ def status(
 
     rows = [_described(one) for one in ([_find(store, job)] if job else Store.at(store).jobs())]
     if as_json:
-        print(json.dumps(rows, indent=1))
-        return
-    if not rows:
+        emit([json.dumps(rows, indent=1)])
+    elif rows:
+        _print_table(rows)
+    else:
         say(f"There are no jobs in {store}")
-        return
-    table = [("JOB", "STATE", "STAGE", "PROGRESS", "LEFT", "COMPUTES")]
-    for row in rows:
-        left = duration(row["seconds_left"]) if row["seconds_left"] else "-"
-        table.append(
-            (row["id"], row["state"], row["stage"], f"{row['progress']:.0%}", left, row["computes"])
-        )
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for cells, row in zip(table, [{}, *rows], strict=True):
-        print(escaped("  ".join(map(str.ljust, cells, widths)).rstrip()))
-        if note := row.get("message") or row.get("dashboard"):
-            print(f"  {escaped(note)}")
 
 
 def gather(
@@ -153,9 +148,7 @@ def gather(
 def verify(
     job: OptionalJob = None,
     index: IndexText = None,
-    value_file: Annotated[
-        str | None, Option(metavar="FILE", help="The claimed digits, or -.")
-    ] = None,
+    value_file: Annotated[str | None, Option(metavar="FILE", help="The digits, or -.")] = None,
     store: opt.StorePath = STORE,
 ) -> None:
     """Check a stored result, or somebody's claimed value.
@@ -192,10 +185,8 @@ def cancel(job: opt.JobId, store: opt.StorePath = STORE) -> None:
     deadline = time.monotonic() + _CANCEL_SECONDS
     while (state := found.status.state) == "running" and time.monotonic() < deadline:
         time.sleep(0.1)
-    say(
-        f"Job {found.id} "
-        + ("will stop when its coordinator sees this" if state == "running" else f"is {state}")
-    )
+    outcome = "will stop when its coordinator sees this" if state == "running" else f"is {state}"
+    say(f"Job {found.id} {outcome}")
 
 
 def clean(job: OptionalJob = None, store: opt.StorePath = STORE) -> None:

@@ -4,13 +4,13 @@ import os
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
 
 from geode_dist.cli.terminal import say
 from geode_dist.errors import InputError, NoResultError
+from geode_dist.text import replacing
 
 _TERMINAL_CHARACTERS = 10_000
 _END_LINES, _END_CHARACTERS = 10, 35
@@ -30,25 +30,6 @@ def writable(output: Path | None, source: str | Path | None = None) -> None:
         raise InputError(f"--output would overwrite the input, {source}")
 
 
-@contextmanager
-def _opened(output: Path | None) -> Iterator[TextIO]:
-    """A regular file appears whole or not at all."""
-    if output is None:
-        yield sys.stdout
-        sys.stdout.flush()
-    elif output.is_symlink() or (output.exists() and not output.is_file()):
-        with output.open("w", encoding="utf-8") as file:
-            yield file
-    else:
-        partial = output.with_name(f".{output.name}.{os.getpid()}.partial")
-        try:
-            with partial.open("w", encoding="utf-8") as file:
-                yield file
-            partial.replace(output)
-        finally:
-            partial.unlink(missing_ok=True)
-
-
 def emit(
     lines: Iterable[str], output: Path | None = None, whole: str = "redirect it to a file"
 ) -> None:
@@ -57,9 +38,15 @@ def emit(
     if output is None and sys.stdout.isatty():
         lines = _shortened(iter(lines), whole)
     try:
-        with _opened(output) as file:
+        with ExitStack() as stack:
+            file, path = sys.stdout, output
+            if path and not path.is_symlink() and (path.is_file() or not path.exists()):
+                path = stack.enter_context(replacing(path))
+            if path:
+                file = stack.enter_context(path.open("w", encoding="utf-8"))
             for line in lines:
                 print(line, file=file)
+            file.flush()
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -54,13 +54,12 @@ def submitted(
     cluster: ExitStack | None = None,
 ) -> Job:
     """Run a job, with its progress on standard error. A local cluster lasts as `cluster` does."""
-    with ExitStack() as own:
-        try:
-            with watching() as watch:
-                return submission.submit(request, where, detach, watch, cluster or own)
-        except KeyboardInterrupt:
-            say("Interrupted. Finished work is in the store: run the same command again to resume")
-            raise typer.Exit(INTERRUPTED) from None
+    try:
+        with watching() as watch:
+            return submission.submit(request, where, detach, watch, cluster)
+    except KeyboardInterrupt:
+        say("Interrupted. Finished work is in the store: run the same command again to resume")
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def checks_in_words(record: list[dict[str, Any]]) -> str:
@@ -68,11 +67,8 @@ def checks_in_words(record: list[dict[str, Any]]) -> str:
     >>> checks_in_words([{"check": "fresh primes", "primes": [2, 3]}, {"check": "second route"}])
     '2 fresh primes, the second route'
     """
-    words = (
-        f"{len(c['primes']) if c['check'] == 'fresh primes' else 'the'} {c['check']}"
-        for c in record
-    )
-    return ", ".join(dict.fromkeys(words))
+    counts = {c["check"]: len(c["primes"]) for c in record if c["check"] == "fresh primes"}
+    return ", ".join(dict.fromkeys(f"{counts.get(c['check'], 'the')} {c['check']}" for c in record))
 
 
 def show(job: Job, request: Request | None, format: str | None, output: Path | None) -> None:
@@ -89,46 +85,35 @@ def show(job: Job, request: Request | None, format: str | None, output: Path | N
         emit(map(escaped, result["statement"].split("\n")), output)
         return
     terms = results.terms(job, result)
-    match format or ("bfile" if request.listed else "plain"):
-        case "plain":
-            lines: Iterator[str] = (digits for _, digits in terms)
-        case "bfile":
-            lines = (f"{n} {digits}" for n, digits in terms)
-        case "json":
-            lines = _record(job, request, result)
-        case _:
-            raise InputError(
-                f"the job {job.id} has values, so its formats are plain, bfile and json"
-            )
+    formats = {
+        "plain": (digits for _, digits in terms),
+        "bfile": (f"{n} {digits}" for n, digits in terms),
+        "json": _record(job, request, result),
+    }
+    format = format or ("bfile" if request.listed else "plain")
+    if format not in formats:
+        raise InputError(f"the job {job.id} has values, so its formats are plain, bfile and json")
     if used := result.get("recurrence"):
         say(f"Unrolled from a {used['status']} recurrence")
     say(f"Checked by {checks_in_words(result['checks'])}")
-    emit(lines, output, whole)
+    emit(formats[format], output, whole)
 
 
 def _record(job: Job, request: Values, result: dict[str, Any]) -> Iterator[str]:
     """Yield the record as JSON, one term at a time."""
-    entries = (
-        {
-            "index": request.line.at(n),
-            "n": n,
-            "digits": len(x),
-            "sha256": sha256(x.encode()),
-            "value": x,
-        }
-        for n, x in results.terms(job, result)
-    )
-    head = {
-        "format": result["format"],
-        "job": job.id,
-        "sequence": str(request.line),
-        "method": job.request["method"],
-    }
+    head = {"format": result["format"], "job": job.id, "sequence": str(request.line)}
+    head["method"] = job.request["method"]
     head |= {key: x for key, x in result.items() if key != "parts"}
+
+    def entry(n: int, digits: str) -> dict[str, Any]:
+        sizes = {"digits": len(digits), "sha256": sha256(digits.encode())}
+        return {"index": request.line.at(n), "n": n, **sizes, "value": digits}
+
+    terms = results.terms(job, result)
     if len(request.span) == 1:
-        yield from json.dumps(head | next(entries), indent=1).split("\n")
+        yield from json.dumps(head | entry(*next(terms)), indent=1).split("\n")
         return
     yield from (json.dumps(head, indent=1).removesuffix("\n}") + ',\n "terms": [').split("\n")
-    for entry in entries:
-        yield f"  {json.dumps(entry)}" + "," * (entry["n"] != request.span[-1])
+    for n, digits in terms:
+        yield f"  {json.dumps(entry(n, digits))}{'' if n == request.span[-1] else ','}"
     yield " ]\n}"

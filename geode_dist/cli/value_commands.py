@@ -36,7 +36,6 @@ def hyper_catalan(entries: Entries) -> None:
     Example:
       geode-dist hyper-catalan 4 7 8
     """
-
     emit([str(values.hyper_catalan(_joined(entries)))])
 
 

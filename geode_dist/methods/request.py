@@ -24,9 +24,10 @@ METHODS = ("crt", "recurrence", "split")
 
 _JOB_FILE_BYTES, _LONGEST_TEXT = 2**20, 300
 _NUMBERS = {"n", "from", "mod", "max-terms", "max-order"}
+_LINE = ("dim", "start", "step")
 _KEYS = {
-    "submit": ("dim", "start", "step", "index", "from", "n", "method"),
-    "guess": ("dim", "start", "step", "axis", "mod", "max-terms", "max-order"),
+    "submit": (*_LINE, "index", "from", "n", "method"),
+    "guess": (*_LINE, "axis", "mod", "max-terms", "max-order"),
 }
 
 
@@ -130,7 +131,8 @@ def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         options = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"the job file is not valid TOML: {error}") from None
+        hint = "For a file of your own terms, give --terms FILE"
+        raise InputError(f"the job file is not valid TOML: {error}. {hint}") from None
     for key, x in options.items():
         if not (_is_plain(key) and _is_plain(x)):
             raise InputError(
@@ -142,6 +144,16 @@ def read_job_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     if options.get("command") == "prove":
         raise InputError("`command` must be submit or guess, not 'prove'")
     return options
+
+
+def from_arguments(job_file: str | os.PathLike[str] | None = None, **arguments: Any) -> Request:
+    """Return the request that flags or keywords make. They override the keys of a job file."""
+    stored = {} if job_file is None else read_job_file(job_file)
+    for_values = stored.get("command") == "submit" or stored.keys() & {"n", "index"}
+    if for_values and arguments.get("command") == "guess":
+        raise InputError(f"{job_file} asks for no recurrence; run it with `submit`")
+    keys = {"first": "from", "max_terms": "max-terms", "max_order": "max-order"}
+    return from_options(stored, {keys.get(name, name): x for name, x in arguments.items()})
 
 
 def from_options(*sources: Mapping[str, Any]) -> Request:
@@ -166,10 +178,6 @@ def from_options(*sources: Mapping[str, Any]) -> Request:
     return _values(options) if command == "submit" else _guess(options)
 
 
-def _line(options: dict[str, Any]) -> Line:
-    return Line.given(options.get("dim"), options.get("start"), options.get("step"))
-
-
 def _number(x: Any, what: str) -> Any:
     """Read a number that a job file writes as 1e6 or "1e9+7"."""
     if isinstance(x, float) and x.is_integer():
@@ -191,7 +199,8 @@ def _values(options: dict[str, Any]) -> Values:
         return Values(line, range(n, n + 1), method)
     if "n" not in options:
         raise InputError("say what to compute: --dim with --n, or --index, or a job file")
-    line, n = _line(options), natural(options["n"], "n")
+    line = Line.given(*map(options.get, _LINE))
+    n = natural(options["n"], "n")
     as_index(line.at(n))
     first = natural(options.get("from", n), "--from")
     if first > n:
@@ -203,7 +212,7 @@ def _guess(options: dict[str, Any]) -> Guess:
     modulus = prime_modulus(options.get("mod"))
     budget = Budget.checked(options.get("max-terms"), options.get("max-order"))
     if "axis" not in options:
-        line = _line(options)
+        line = Line.given(*map(options.get, _LINE))
         return Guess(len(line.step), line, None, modulus, budget)
     if "dim" not in options or options.keys() & {"start", "step"}:
         raise InputError("--axis goes with --dim, and not with --start or --step")

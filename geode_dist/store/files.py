@@ -4,8 +4,6 @@ import hashlib
 import json
 import os
 import re
-import secrets
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +11,7 @@ from typing import Any
 
 from geode_dist.errors import InputError
 from geode_dist.store.outages import persist, reached
+from geode_dist.text import replacing
 
 _SEAL = b"# sha256 "
 _SEAL_BYTES = len(_SEAL) + 65
@@ -29,20 +28,6 @@ def sha256(data: bytes) -> str:
 
 def _digest(record: dict[str, Any]) -> str:
     return sha256(json.dumps(record, sort_keys=True, separators=(",", ":")).encode())
-
-
-def _replace(target: Path, parts: Iterable[bytes], durable: bool) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f"{target.name}.{secrets.token_hex(16)}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.writelines(parts)
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 @dataclass(frozen=True)
@@ -102,10 +87,15 @@ class Files:
         """Write a file that readers see whole or not at all. A durable one outlasts a power cut."""
 
         def write() -> None:
-            if self.local:
-                _replace(Path(self.path(name)), parts, durable)
-            else:
+            if not self.local:
                 self._fs.pipe_file(self.path(name), b"".join(parts))
+                return
+            Path(self.path(name)).parent.mkdir(parents=True, exist_ok=True)
+            with replacing(Path(self.path(name))) as partial, partial.open("wb") as file:
+                file.writelines(parts)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
 
         persist(self.url, "write to", write)
 

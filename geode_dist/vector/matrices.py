@@ -5,12 +5,13 @@ complement, all of one width. A product of r×r matrices takes 3·r² transforms
 each point, in place of r³ long products. Entries that are zero throughout take nothing.
 """
 
+import ctypes
 import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from gmpy2 import mpz
+from gmpy2 import mp_limbsize, mpz, xmpz
 from numpy.typing import NDArray
 
 from geode_dist.vector import digits, scratch, sizes
@@ -23,6 +24,9 @@ Matrix = NDArray[np.uint8]
 GROUP_BYTES = 4 * sizes.COEFFICIENT_BYTES
 """Every width is a multiple of this."""
 
+_COPIED_BYTES, _LIMB_BYTES = 4096, mp_limbsize() // 8
+"""GMP converts a byte at a time, as slowly as we multiply. So long entries copy its limbs."""
+
 
 def width(length: int) -> int:
     """Return the width for entries of so many bytes."""
@@ -30,13 +34,31 @@ def width(length: int) -> int:
 
 
 def from_integers(rows: Sequence[Sequence[mpz | int]]) -> Matrix:
-    size = width(max(x.bit_length() for row in rows for x in row) // 8 + 1)
-    data = b"".join(x.to_bytes(size, "little", signed=True) for row in rows for x in row)
-    return np.frombuffer(data, np.uint8).reshape(len(rows), -1, size)
+    entries = [x for row in rows for x in row]
+    size = width(max(x.bit_length() for x in entries) // 8 + 1)
+    if size < _COPIED_BYTES:
+        data = b"".join(x.to_bytes(size, "little", signed=True) for x in entries)
+        return np.frombuffer(data, np.uint8).reshape(len(rows), -1, size)
+    matrix = np.zeros((len(entries), size), np.uint8)
+    for entry, x in zip(matrix, map(xmpz, entries), strict=True):
+        if x < 0:
+            x += mpz(1) << 8 * size
+        ctypes.memmove(entry.ctypes.data, x.limbs_read(), min(x.num_limbs() * _LIMB_BYTES, size))
+    return matrix.reshape(len(rows), -1, size)
 
 
 def integer(entry: NDArray[np.uint8]) -> mpz:
-    return mpz.from_bytes(entry.tobytes(), "little", signed=True)
+    if len(entry) < _COPIED_BYTES:
+        return mpz.from_bytes(entry.tobytes(), "little", signed=True)
+    assert entry.strides == (1,)
+    x, limbs = xmpz(), len(entry) // _LIMB_BYTES + 1
+    address = x.limbs_write(limbs)
+    ctypes.memset(address + (limbs - 1) * _LIMB_BYTES, 0, _LIMB_BYTES)
+    ctypes.memmove(address, entry.ctypes.data, len(entry))
+    x.limbs_finish(limbs)
+    if entry[-1] >> 7:
+        x -= mpz(1) << 8 * len(entry)
+    return mpz(x)
 
 
 def to_integers(matrix: Matrix) -> list[list[mpz]]:

@@ -129,6 +129,15 @@ def test_stacks(left, right, bits, workspace):
     ]
 
 
+@pytest.mark.parametrize("size", [44, 4092, 4136, 4180])
+def test_entries_are_twos_complement(size):
+    edge = 2 ** (8 * size - 1)
+    xs = [0, 1, -1, edge - 1, 1 - edge, 3**size, -(3**size), -(2**64)]
+    (row,) = matrices.from_integers([xs])
+    assert [bytes(entry) for entry in row] == [x.to_bytes(size, "little", signed=True) for x in xs]
+    assert list(map(matrices.integer, row)) == xs
+
+
 def test_lengths():
     xs = [0, 1, -1, *(s * 2**e + d for e in range(6, 720, 1) for s in (1, -1) for d in (-1, 0))]
     expected = [max(x, ~x).bit_length() // 8 + 1 if x else 0 for x in xs]

@@ -5,7 +5,7 @@ contiguous, and a multiple of WIDTH long. One that is just WIDTH long is repeate
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 
 import gmpy2
 import numpy as np
@@ -58,12 +58,6 @@ class Map:
 
     def __call__(self, p: int | Residues, outputs: Sequence[Residues], *inputs: Residues) -> None:
         """Apply the formula modulo p: one prime, or an array of them like any input."""
-        self.bound(p, outputs, *inputs)()
-
-    def bound(
-        self, p: int | Residues, outputs: Sequence[Residues], *inputs: Residues
-    ) -> Callable[[], None]:
-        """Return a quick call for these arrays, which it keeps alive."""
         primes = p if isinstance(p, np.ndarray) else np.full(WIDTH, float(p))
         arrays = [*outputs, -primes, 1 / primes, *inputs]
         shapes = [(1, 1, *x.shape)[-3:] for x in arrays]
@@ -77,9 +71,7 @@ class Map:
             assert x.dtype == np.float64 and (lane == 8 or not x.size)
             table += [x.ctypes.data, plane * (a > 1), row * (b > 1), 8 * WIDTH * (c > WIDTH)]
         packed = np.array(table, np.int64)
-        call = partial(self._function.call, packed.ctypes.data)
-        vars(call)["arrays"] = packed, arrays
-        return call
+        self._function.call(packed.ctypes.data)
 
 
 @cache

@@ -15,21 +15,22 @@ if TYPE_CHECKING:
     from geode_dist.cluster.connection import Client
     from geode_dist.coordinator.submission import Where
     from geode_dist.methods.request import Request
-    from geode_dist.proofs.check import Claim, Theorem
-    from geode_dist.proofs.prove import Certificate
+    from geode_dist.proofs.check import Theorem
+    from geode_dist.proofs.prove import Certificate, PackedClaim
     from geode_dist.recurrences.loading import AnyRecurrence
 
 log = logging.getLogger(__name__)
 
 Submit = Callable[["Request", "Where"], object]
 
-_WORTH_A_JOB = 20
+_WORTH_A_JOB = 10
 """A proof of fewer seconds runs in this process, unless a cluster is asked for."""
 
 
 def prove(
     recurrence: "AnyRecurrence | Location",
     *,
+    least: bool = False,
     store: Location | None = None,
     client: "Client | None" = None,
     scheduler: str | None = None,
@@ -37,9 +38,12 @@ def prove(
 ) -> "Certificate":
     """Return the certificate of a recurrence of G, or of the one in a file. It has been checked.
 
-    A long proof runs as a job, like `submit`. If the store has the recurrence, it is marked there.
+    With `least`, it also proves that no recurrence has a lower order, or `NoResultError` says why
+    it cannot. A long proof runs as a job, like `submit`. If the store has the recurrence, it is
+    marked there.
     """
-    return proved(recurrence, running.where(store, scheduler, workers, client), running.finished)[0]
+    where = running.where(store, scheduler, workers, client)
+    return proved(recurrence, where, running.finished, least)[0]
 
 
 def check(
@@ -61,28 +65,26 @@ def check(
 
 
 def _walk(
-    where: "Where", submit: Submit, certificate: Mapping[str, Any], claim: "Claim"
-) -> "Theorem":
+    where: "Where", submit: Submit, certificate: Mapping[str, Any], claim: "PackedClaim"
+) -> None:
     from geode_dist.methods import proof_job
-    from geode_dist.proofs.check import Form
     from geode_dist.proofs.prove import here
     from geode_dist.store import results
     from geode_dist.store.jobs import Job, Store
 
+    if not (where.scheduler or where.client or where.workers) and claim.seconds < _WORTH_A_JOB:
+        here(certificate, claim)
+        return
     request = proof_job.request(certificate, claim)
-    asked = where.scheduler or where.client or where.workers
-    if not asked and proof_job.seconds(request) < _WORTH_A_JOB:
-        return here(certificate, claim)
     job = Job(Store.at(where.store).files, request.id)
     if (results.intact(job) or {}).get("statement") == request.statement:
         log.info("Job %s is done, says the store. `verify` would do its work again", job.id)
-        return claim.theorem(Form())
+        return
     with _writable(where) as where:
         job = Job(Store.at(where.store).files, request.id)
-        proof_job.prepare(job, certificate)
+        proof_job.prepare(job, certificate, claim)
         submit(request, where)
         results.finished(job)
-    return claim.theorem(Form())
 
 
 @contextmanager
@@ -102,7 +104,7 @@ def _writable(where: "Where") -> "Iterator[Where]":
 
 
 def proved(
-    recurrence: "AnyRecurrence | Location", where: "Where", submit: Submit
+    recurrence: "AnyRecurrence | Location", where: "Where", submit: Submit, least: bool
 ) -> "tuple[Certificate, Theorem]":
     from geode_dist.methods.request import Guess
     from geode_dist.proofs import prove
@@ -118,7 +120,7 @@ def proved(
             "`prove` takes a recurrence from `guess` or `load`, or the name of its file"
         )
     store = Store.at(where.store)
-    certificate, theorem = prove.prove(recurrence, partial(_walk, where, submit))
+    certificate, theorem = prove.prove(recurrence, partial(_walk, where, submit), least)
     job = Job(store.files, Guess.of(recurrence).id)
     recurrence = replace(recurrence, valid_from=theorem.valid_from)
     try:

@@ -24,6 +24,9 @@ def _submit(request: "Request", where: "Where") -> None:
 def prove(
     recurrence: opt.RecurrenceFile,
     output: Annotated[Path, Option(metavar="CERT", help="Write the certificate here.")],
+    least: Annotated[
+        bool, Option("--least", help="Also prove that no recurrence has a lower order.")
+    ] = False,
     store: opt.StorePath = STORE,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
@@ -36,11 +39,13 @@ def prove(
     \b
     Example:
       geode-dist prove rec.json --output certificate.json
+      geode-dist prove rec.json --least --output certificate.json
     """
     from geode_dist.coordinator.submission import Where
 
     writable(output, recurrence)
-    certificate, theorem = theorems.proved(recurrence, Where(store, scheduler, workers), _submit)
+    where = Where(store, scheduler, workers)
+    certificate, theorem = theorems.proved(recurrence, where, _submit, least)
     emit(certificate.lines(), output)
     emit([str(theorem)])
 

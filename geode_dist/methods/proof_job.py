@@ -1,126 +1,102 @@
-"""A proof as a job: the checker's walk, as a chain of tasks that each store the form so far."""
+"""A proof as a job: a task for each group of primes and slab of lines."""
 
 import hashlib
-import io
 import json
-import math
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from itertools import chain, takewhile
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from flint import fmpz_mpoly_ctx
 
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
-from geode_dist.errors import ContradictionError
 from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.request import Proof
+from geode_dist.methods.proof_request import Proof
 from geode_dist.numbers.index import label
-from geode_dist.numbers.system import system
-from geode_dist.proofs.check import FORMAT, KEYS, Claim, Form
+from geode_dist.proofs.check import KEYS, Claim
+from geode_dist.proofs.modular import ENDLESS, Identity, Slab, packed
+from geode_dist.proofs.prove import PackedClaim
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
 
 if TYPE_CHECKING:  # a short proof has no use for Dask
     from geode_dist.cluster.run import Run
 
-_EXPONENT = np.dtype("<u4")
 
-_SHORTEST_TASK, _MOST_TASKS = 2.0, 32
-_WORK_OVER_STORING = 3
-"""A task computes this many times as long as it takes to store its form, and to read the last."""
-
-
-def request(certificate: Mapping[str, Any], claim: Claim) -> Proof:
-    digest, size = claim.digest, system(tuple(claim.lowest)).size
-    said = json.dumps([certificate["sequence"], claim.below, digest.sha256], sort_keys=True)
+def request(certificate: Mapping[str, Any], claim: PackedClaim) -> Proof:
+    said = json.dumps([certificate["sequence"], claim.below, claim.digest.sha256], sort_keys=True)
     about = label(claim.m).replace(" ", "").replace("*", "")
     return Proof(
         about=about + (f" in m{claim.path[0]}" if "axis" in certificate["sequence"] else ""),
         claim=hashlib.sha256(said.encode()).hexdigest(),
-        steps=len(claim.span),
-        work=claim.products * digest.words,
-        coefficients=size * digest.words // 10,
-        words=size * digest.words,
-        statement=str(claim.theorem(Form())),
+        statement=str(replace(claim.theorem, least=False)),
+        identity=asdict(claim.identity),
     )
 
 
-def prepare(job: Job, certificate: Mapping[str, Any]) -> None:
+def prepare(job: Job, certificate: Mapping[str, Any], claim: PackedClaim) -> None:
+    """Store what the tasks read. The least order is never a job's to show."""
     job.discard_result()
-    content = {key: certificate[key] for key in KEYS if key in certificate}
-    results.keep(job, "certificate", content | {"format": FORMAT})
-
-
-def seconds(proof: Proof) -> float:
-    return proof.work * 8 * rates.WORD_PRODUCT
-
-
-def _packed(form: Form, ring: fmpz_mpoly_ctx) -> bytes:
-    """Write a line of JSON with the moments and sizes, and then each polynomial's two arrays."""
-    sizes, arrays = [], []
-    for f in [*form.terms.values(), *map(ring.constant(0).__add__, form.scale)]:
-        numbers = list(map(int, f.coeffs()))
-        width = max(map(int.bit_length, numbers)) // 8 + 1
-        sizes.append([len(numbers), width])
-        arrays.append(np.fromiter(map(int, chain.from_iterable(f.monoms())), _EXPONENT).tobytes())
-        arrays.append(b"".join([x.to_bytes(width, "little", signed=True) for x in numbers]))
-    return b"".join([json.dumps([[*form.terms], sizes]).encode(), b"\n", *arrays])
-
-
-def _unpacked(data: bytes, ring: fmpz_mpoly_ctx) -> Form:
-    file, k, polynomials = io.BytesIO(data), ring.nvars(), []
-    moments, sizes = json.loads(file.readline())
-    for count, width in sizes:
-        exponents = np.frombuffer(file.read(count * k * _EXPONENT.itemsize), _EXPONENT)
-        monomials = zip(*exponents.reshape(count, k).T.tolist(), strict=True)
-        entries = {e: int.from_bytes(file.read(width), "little", signed=True) for e in monomials}
-        polynomials.append(ring.from_dict(entries))
-    terms = dict(zip(map(tuple, moments), polynomials, strict=False))
-    return Form(terms, polynomials[len(terms) :])
+    content = {key: certificate[key] for key in KEYS[2] if key in certificate}
+    results.keep(job, "certificate", content | {"format": 2})
+    for piece in _limbs(job, claim.identity):
+        piece.save(packed(claim, piece.j, piece.degree))
 
 
 @dataclass(frozen=True)
-class StoredForm(Piece):
-    """The form at the index number t of the walk. It is empty once nothing is left."""
-
-    proving: "Proving"
-    t: int
+class _OfCertificate(Piece):
+    owner: Job
 
     @property
     def job(self) -> Job:
-        return self.proving.job
+        return self.owner
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(results.document(self.job, "certificate"))
+
+
+@dataclass(frozen=True)
+class Limbs(_OfCertificate):
+    """One c_j in binary, so that no task reads decimal digits."""
+
+    j: int
+    degree: int
 
     @property
     def name(self) -> str:
-        return self.job.working(f"forms/{self.t}.bin")
-
-    @property
-    def span(self) -> range:
-        return range(self.proving.request.steps)[self.t :][: self.proving.layout["stride"]]
-
-    @property
-    def previous(self) -> "StoredForm | None":
-        more = self.span.stop < self.proving.request.steps
-        return StoredForm(self.proving, self.span.stop) if more else None
+        return self.job.working(f"limbs/{self.j}.bin")
 
     @property
     def seconds(self) -> float:
-        return seconds(self.proving.request) * len(self.span) / self.proving.request.steps
+        return 0
 
     def compute(self) -> bytes:
-        claim = Claim(results.document(self.job, "certificate"))
-        before = self.previous.get() if self.previous else b""
-        try:
-            form = _unpacked(before, claim.ring) if before else Form()
-        except (KeyError, OverflowError, TypeError, ValueError):
-            raise ContradictionError("a stored form is malformed") from None
-        del before
-        claim.reduce(form, self.span)
-        return _packed(form, claim.ring) if form.terms or self.t else b""
+        return packed(self.claim, self.j, self.degree)
+
+
+def _limbs(job: Job, identity: Identity) -> list[Limbs]:
+    return [Limbs(job, j, identity.degree) for j in range(identity.order + 1)]
+
+
+@dataclass(frozen=True)
+class Remainder(_OfCertificate):
+    """What the walk leaves on one slab."""
+
+    slab: Slab
+
+    @property
+    def name(self) -> str:
+        slab = self.slab
+        numbers = slab.length, slab.groups.start, slab.groups.stop, slab.number, slab.count
+        return self.job.working(f"remainders/{'-'.join(map(str, numbers))}.bin")
+
+    @property
+    def seconds(self) -> float:
+        return self.slab.seconds
+
+    def compute(self) -> bytes:
+        cs = map(Limbs.get, _limbs(self.job, self.slab.identity))
+        return self.slab.outcome(self.claim, cs)
 
 
 @dataclass(frozen=True)
@@ -131,42 +107,43 @@ class Proving:
     promising: bool = True
 
     @staticmethod
-    def lay_out(request: Proof) -> dict[str, int]:
-        storing = request.coefficients * 50 * rates.CALL + request.words * 8 * rates.WORD_PRODUCT
-        task = max(_SHORTEST_TASK, _WORK_OVER_STORING * storing)
-        tasks = max(1, min(_MOST_TASKS, math.floor(seconds(request) / task)))
-        return {"stride": -(-request.steps // tasks)}
+    def lay_out(request: Proof, threads: int = 2) -> dict[str, int]:
+        return {"threads": threads}
 
     @property
-    def _chain(self) -> list[StoredForm]:
-        """From the end of the walk to its start."""
-        return [StoredForm(self, t) for t in range(0, self.request.steps, self.layout["stride"])]
+    def _identity(self) -> Identity:
+        return Identity(**self.request.identity)
+
+    def _slabs(self, length: int) -> list[Slab]:
+        threads = self.layout.get("threads", 2)  # release 0.1.0 had a chain, which is begun anew
+        return self._identity.slabs(length, threads)
 
     def estimate(self) -> Estimate:
-        work, form = seconds(self.request), rates.WORD_BYTES * self.request.words
+        identity = self._identity
+        slabs = self._slabs(identity.lengths[0])
         return Estimate(
-            integer=work,
-            serial=work,
-            tasks=len(self._chain),
-            task_bytes=rates.COPIES * form + rates.OBJECT_BYTES * self.request.coefficients,
-            disk_bytes=2 * form,
+            vector=sum(slab.seconds for slab in slabs),
+            tasks=len(slabs),
+            task_bytes=slabs[0].memory + rates.COPIES * identity.size / (identity.order + 1),
+            disk_bytes=identity.size,
         )
 
     def compute(self, run: "Run") -> dict[str, Any]:
+        for length in self._identity.lengths:
+            pieces = [Remainder(self.job, slab) for slab in self._slabs(length)]
+            run.progress.expect(sum(piece.seconds for piece in pieces))
+            run.until_right(pieces, partial(self._attempt, run, pieces), "the proof")
+            if all(piece.slab.confirmed_by(piece.get()) for piece in pieces):
+                return {"statement": self.request.statement}
+        raise AssertionError("the longer series need not end")
+
+    def _attempt(
+        self, run: "Run", pieces: list[Remainder], doubted: list[Remainder]
+    ) -> list[Remainder]:
         """The claim has passed its trial. So if something is left, a task has gone wrong."""
-
-        def attempt(pieces: list[StoredForm]) -> list[StoredForm]:
-            with suppress(ContradictionError):
-                for piece in reversed(pieces):
-                    run.fill("prove", [piece])
-                    if piece.previous:  # a form is as large as the recurrence
-                        self.job.files.remove(piece.previous.name)
-                if not whole[0].get():
-                    return []
-            return whole
-
-        whole = self._chain
-        undone = list(takewhile(lambda piece: piece.load() is None, whole))
-        run.progress.skip(sum(piece.seconds for piece in whole[len(undone) :]))
-        run.until_right(undone, attempt, "the proof")
-        return {"statement": self.request.statement}
+        run.fill("limbs", _limbs(self.job, self._identity))
+        run.fill("prove", doubted)
+        endless = [piece.slab.short and piece.get() == ENDLESS for piece in pieces]
+        if all(endless) or (run.alone and any(endless)):
+            return []
+        return [piece for piece in doubted if not piece.slab.confirmed_by(piece.get())]

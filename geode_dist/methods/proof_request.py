@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
 
@@ -15,14 +15,12 @@ class Proof:
     """A SHA-256 of all that the certificate says."""
     statement: str
     """The theorem, should the walk leave nothing."""
-    steps: int
-    work: int
-    coefficients: int
-    words: int
+    identity: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of a `modular.Identity`."""
 
     @classmethod
     def stored(cls, options: Mapping[str, Any]) -> Self:
-        """Read a job's request. That of an earlier release lacks the sizes, and has others."""
+        """Read a job's request. An earlier release has other sizes in place of `identity`."""
         return cls(**{x.name: options[x.name] for x in fields(cls) if x.name in options})
 
     @property

@@ -7,7 +7,7 @@ at m.
 
 So the checker writes down Σ c_j·G(m + j·step) and substitutes, from the highest index down to the
 lowest. The recurrence is proved if nothing is left. All arithmetic is exact, on polynomials over
-the integers. It uses no prime and no random point.
+the integers. The proof of a least order uses two primes too. Nothing is random.
 """
 
 import hashlib
@@ -18,18 +18,23 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import chain, islice, pairwise
+from functools import cached_property, reduce
+from itertools import chain, count, islice, pairwise
 from typing import Any, NamedTuple
 
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly, nmod_poly
 from flint.utils.flint_exceptions import DomainError
 
-FORMAT, KEYS = 2, ("format", "sequence", "lowered", "coefficients")
-"""Format 1 has reductions too. The proof needs none of them, and this file does not read them."""
+KEYS = {
+    2: ("format", "sequence", "lowered", "coefficients"),
+    3: ("format", "sequence", "lowered", "least", "coefficients"),
+}
+"""Of each format. Format 1 has reductions too, which no proof needs and this file does not read."""
 MAX_ORDER, MAX_DEGREE, MAX_DIGITS, MAX_STEPS = 1000, 20_000, 100_000, 20_000
 MAX_PRODUCTS, MAX_WORDS, MAX_WORK = 2 * 10**6, 10**8, 10**13
 """The products of a proof, the 64-bit words of a polynomial in it, and the two multiplied."""
+MAX_ROOT, MAX_EXPANSION, PRIME = 2**13, 10**7, 2**61 - 1
+"""For a least order: the size of a real root, N·W at the first terms, and their modulus."""
 FALSE = "the recurrence does not follow from the system"
 _NUMBER = re.compile(rf"-?[1-9][0-9]{{0,{MAX_DIGITS - 1}}}")
 
@@ -148,13 +153,16 @@ class Theorem:
     valid_from: int
     sha256: str
     """Of the c_j, as compact JSON."""
+    least: bool = False
+    """Whether it is proved that no recurrence has a lower order."""
 
     def __str__(self) -> str:
+        least = "\nThis is the least order: no recurrence of lower order holds, of any degree."
         return (
             f"Proved: for all integers {', '.join(self.variables)} >= {self.valid_from},\n"
             f"    {self.equation}\nof order {self.order} and degree {self.degree}.\n"
             f"The c_j are the certificate's `coefficients`, with SHA-256 {self.sha256}."
-        )
+        ) + (least if self.least else "")
 
 
 def _natural(x: Any, least: int, most: int, what: str) -> int:
@@ -198,8 +206,10 @@ class Claim:
     """What a certificate says, and the walk of unit steps from its lowest index to its highest."""
 
     def __init__(self, certificate: dict[str, Any]) -> None:
-        old = _natural(certificate["format"], 1, FORMAT, "the format, for this release,") == 1
-        require(old or set(certificate) <= set(KEYS), "it has an unknown key")
+        version = _natural(certificate["format"], 1, max(KEYS), "the format, for this release,")
+        require(version == 1 or set(certificate) <= set(KEYS[version]), "it has an unknown key")
+        self.least = version == 3
+        require(not self.least or certificate["least"] is True, "`least` must be true")
         sequence, self.coefficients = certificate["sequence"], certificate["coefficients"]
         self.order = _natural(len(self.coefficients) - 1, 1, MAX_ORDER, "the order")
         k = _natural(sequence["dimension"], 1, 64, "the dimension")
@@ -224,28 +234,36 @@ class Claim:
         steps = len(self.below) + len(self.path) * self.order
         self.span = range(_natural(steps, 1, MAX_STEPS, "the number of unit steps") + 1)
         self.walk = self.below + self.path * self.order
-        count, last = len(self.lowest), max(self.lowest)
-        self.products = len(self.span) * (count * last) ** 2
+        self.products = len(self.span) * (len(self.lowest) * max(self.lowest)) ** 2
         require(self.products <= MAX_PRODUCTS, f"the proof takes over {MAX_PRODUCTS:,} products")
 
-    def index(self, t: int) -> dict[int, fmpz_mpoly]:
-        return {i: x + self.walk[:t].count(i) for i, x in self.lowest.items()}
+    def at(self, t: int) -> tuple[dict[int, fmpz_mpoly], int | None, int | None]:
+        """Return an index of the walk, the position that rises next, and the j of its c_j."""
+        j, between = divmod(t - len(self.below), len(self.path))
+        m = {i: x + self.walk[:t].count(i) for i, x in self.lowest.items()}
+        return m, self.walk[t] if t < len(self.walk) else None, None if between or j < 0 else j
+
+    def coefficient(self, j: int) -> fmpz_mpoly:
+        return polynomial(self.coefficients[j], self.ring)
 
     def reduce(
         self,
-        form: Form,
         span: range,
         weight: Callable[[int], Any] | None = None,
         value: Callable[[fmpz_mpoly], Any] = lambda x: x,
     ) -> Form:
-        """Take a form down a span of the walk. `weight` and `value` may put in a point."""
-        weight = weight or (lambda j: polynomial(self.coefficients[j], self.ring))
+        """Take the walk down a span from its top. `weight` and `value` may put in a point."""
+        form = Form()
+        weight = weight or self.coefficient
         for t in reversed(span):
-            j, between = divmod(t - len(self.below), len(self.path))
-            m = {i: value(x) for i, x in self.index(t).items()}
-            up = self.walk[t] if t < len(self.walk) else None
-            form.step_down(m, up, 0 if between or j < 0 else weight(j))
+            m, up, j = self.at(t)
+            form.step_down({i: value(x) for i, x in m.items()}, up, 0 if j is None else weight(j))
         return form
+
+    def reduce_at(self, point: list[int], span: range, cs: list[Any]) -> Form:
+        """Take the walk at one point, where the c_j have these values."""
+        number = self.ring.constant
+        return self.reduce(span, lambda j: number(cs[j]), lambda x: number(x(*point)))
 
     def blocks(self, c: Any) -> Iterator[tuple[str, int, int, Any]]:
         """Yield a c_j in blocks: compact JSON, the degree, the most digits, the value at 0."""
@@ -283,23 +301,129 @@ class Claim:
         if any(x(*origin) for x in self.lowest.values()):
             return True
         # The walk starts at m = 0, which has no relations. Stop at the unit vector, where s[2] = 1.
-        span, number = self.span[1:], self.ring.constant
-        form = self.reduce(
-            Form(), span, lambda j: number(constants[j]), lambda x: number(x(*origin))
-        )
+        form = self.reduce_at(origin, self.span[1:], constants)
         first = 0 if self.below else math.prod(form.scale, start=constants[0])  # c_0·G(0)
         return not form.terms.pop(("s", 2), 0) + first and not form.terms
 
-    def theorem(self, left: Form) -> Theorem:
-        """Return what is proved, given what is left at the end of the walk."""
-        require(not left.terms, FALSE)
+    @property
+    def theorem(self) -> Theorem:
+        """What the certificate says."""
         sha256, degree, *_ = self.digest
         moves = ({0: "", 1: "+j"}.get(s, f"+{s}*j") for s in self.step)
         index = ",".join(f"{x}{move}" for x, move in zip(self.m, moves, strict=True))
         term = f"c_j({','.join(self.variables)})*G({index.replace(' ', '')})"
         valid_from = 0 if self._holds_at_origin() else 1
         equation = f"sum({term}, j = 0..{self.order}) = 0"
-        return Theorem(equation, self.variables, self.order, degree, valid_from, sha256)
+        return Theorem(equation, self.variables, self.order, degree, valid_from, sha256, self.least)
+
+
+def _applies(condition: bool, reason: str) -> None:
+    require(condition, f"the argument for the least order does not apply: {reason}")
+
+
+def require_least_order(claim: Claim) -> None:
+    """Show that no recurrence is shorter than this true one."""
+    if claim.order == 1:  # G is positive, so there is none of order 0
+        return
+    if len(claim.variables) == 1:
+        _least_on_a_line(claim, map(claim.coefficient, range(claim.order + 1)))
+        return
+    # The shifts of G have independent forms, and the moments are independent on the diagonal.
+    k, js = len(claim.variables), range(claim.order)
+    size = sum(moment[0] == "next" for _, moment, _ in relations(claim.lowest, 1))
+    _applies(k <= 4 and claim.order <= size, f"it needs up to 4D, and an order up to {size}")
+    point = [10**i for i in range(3, 3 + k)]
+    forms = [claim.reduce_at(point, range(j + 1), [int(i == j) for i in js]).terms for j in js]
+    moments = set(chain(*forms))
+    rows = [[form[x](*point) if x in form else 0 for x in moments] for form in forms]
+    _applies(fmpz_mat(rows).rank() == claim.order, "fewer shifts of G depend on each other")
+    sequence = {"dimension": k, "start": [0] * k, "step": [1] * k}
+    diagonal = Claim({"format": 2, "sequence": sequence, "coefficients": [[]] * (size + 1)})
+    cs = _first_relation(diagonal)
+    _applies(len(cs) == size + 1, "the diagonal has a short recurrence")
+    _least_on_a_line(diagonal, cs)
+
+
+def _first_relation(line: Claim) -> list[fmpz_mpoly]:
+    """Return the c_j of a true recurrence on a line, by elimination on the forms of G's shifts."""
+    pivots: dict[Moment, dict[Any, Any]] = {}
+    zero = line.ring.constant(0)
+    for j in count():
+        form = line.reduce(range(j * len(line.path) + 1), {j: zero + 1}.get)
+        row: dict[Any, Any] = form.terms | {j: math.prod(form.scale, start=zero + 1)}
+        for moment, other in pivots.items():
+            a, b = other[moment], row.get(moment, 0)
+            row = {key: a * row.get(key, 0) - b * other.get(key, zero) for key in row | other}
+            content = reduce(fmpz_mpoly.gcd, row.values())
+            row = {key: x / content for key, x in row.items() if x}
+        if not (moments := [key for key in row if isinstance(key, tuple)]):
+            break
+        pivots[moments[0]] = row
+    return [row.get(i, zero) for i in range(j + 1)]
+
+
+def _least_on_a_line(line: Claim, coefficients: Iterable[fmpz_mpoly]) -> None:
+    sparse = (c.to_dict() for c in coefficients)
+    cs = [fmpz_poly([c.get((e,), 0) for e in range(max(c, default=[0])[0] + 1)]) for c in sparse]
+    degree, order, n = max(c.degree() for c in cs), len(cs) - 1, fmpz_poly([0, 1])
+    _applies(bool(cs[0]), "c_0 is zero, so the recurrence is a shift of a shorter one")
+    _applies(cs[-1].degree() == degree, "the last c_j does not have the highest degree")
+
+    # A shorter recurrence has order 1, if the characteristic polynomial is (x − rate)·irreducible.
+    mass, weight = sum(line.step), sum(i * s for i, s in enumerate(line.step, 1))
+    top, bottom = fmpz(mass + weight), math.prod(fmpz(s) ** s for s in (weight, *line.step))
+    linear = bottom * n - top**top
+    rest, remainder = divmod(fmpz_poly([c[degree] for c in cs]) * bottom, linear)
+    irreducible = not remainder and [f.degree() for f, _ in rest.factor()[1]] == [order - 1]
+    _applies(irreducible, "the characteristic polynomial has too many factors")
+
+    # Then G(n + 1)/G(n) is a quotient of polynomials of at most this degree, from `first` on.
+    prime = next(p for p in count(101) if fmpz(p).is_prime() and cs[-1][degree] % p)
+    roots = sum(times for _, times in nmod_poly(cs[-1], prime).roots())
+    low, high = _root_bound(cs[-1](1 - order - n)), _root_bound(cs[0])
+    fixed = sum(x(0) for x, s in zip(line.m, line.step, strict=True) if not s)
+    bound = int(roots * (1 + low + high) + fixed)
+    _applies(bound <= MAX_DEGREE, f"one of order 1 may have a degree above {MAX_DEGREE:,}")
+    first = 1 + max(high, _root_bound(cs[-1]))
+    terms = [_geode([int(x(first + j)) for x in line.m]) for j in range(order)]
+    _applies(
+        not _may_be_rational(cs, terms, first, bound), "G(n + 1)/G(n) fits a rational function"
+    )
+
+
+def _root_bound(f: fmpz_poly) -> int:
+    """Return a number that no real root exceeds, by Descartes' rule of signs."""
+    bound = 0
+    while len({c > 0 for c in f(fmpz_poly([bound, 1])).coeffs() if c}) > 1:
+        bound = 2 * bound or 2
+        _applies(bound <= MAX_ROOT, f"a root of the first or last c_j may be beyond {MAX_ROOT:,}")
+    return bound
+
+
+def _geode(m: list[int]) -> int:
+    """Return G(m), by the integral (1)."""
+    n, (z, s) = sum(m), fmpq_mpoly_ctx.get(("z", "s"), "lex").gens()
+    _applies(n * sum(i * x for i, x in enumerate(m, 1)) <= MAX_EXPANSION, "the index is too large")
+    phi = math.prod(((z**i - s) ** x for i, x in enumerate(m, 1)), start=z ** (n + 1))
+    terms = phi.integral("s").subs({"s": 1}).terms()
+    residue = sum(c * fmpz.bin_uiui(e, n) for (e, _), c in terms)
+    return int(residue * math.factorial(n) / math.prod(map(math.factorial, m)))
+
+
+def _may_be_rational(cs: list[fmpz_poly], terms: list[int], first: int, degree: int) -> bool:
+    """Unroll the terms modulo PRIME, and tell whether a fraction may fit their ratios."""
+    *lower, leading = (nmod_poly(c, PRIME) for c in cs)
+    x, values = nmod_poly([0, 1], PRIME), [leading[0] * 0 + term for term in terms]
+    fitted, nodes = 0 * x, x**0
+    for n in range(first, first + 2 * degree + 2):
+        _applies(bool(leading(n) * values[0]), "a term or a c_j vanishes modulo the prime")
+        values.append(-sum(c(n) * y for c, y in zip(lower, values, strict=True)) / leading(n))
+        ratio = values[1] / values[0]
+        fitted += nodes * ((ratio - fitted(n)) / nodes(n))
+        nodes, values = nodes * (x - n), values[1:]
+    while fitted.degree() > degree + 1:
+        nodes, fitted = fitted, nodes % fitted
+    return bool(fitted.degree() <= degree)
 
 
 @contextmanager
@@ -317,7 +441,10 @@ def check(certificate: Any) -> Theorem:
     with reading():
         claim = Claim(certificate)
         claim.digest  # noqa: B018 (the limits come first)
-        return claim.theorem(claim.reduce(Form(), claim.span))
+        require(not claim.reduce(claim.span).terms, FALSE)
+        if claim.least:
+            require_least_order(claim)
+        return claim.theorem
 
 
 if __name__ == "__main__":

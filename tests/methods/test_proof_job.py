@@ -8,17 +8,11 @@ import pytest
 from flint import fmpz_poly
 
 import geode_dist
-from geode_dist.cluster.run import Run
 from geode_dist.equations.recurrence import dense
+from geode_dist.proofs.modular import ENDLESS, NOT_ZERO, ZERO
+from geode_dist.proofs.prove import claim
 from geode_dist.store.files import Files
 from geode_dist.store.outages import StoreError
-
-
-@pytest.fixture(autouse=True)
-def _short_tasks(monkeypatch):
-    monkeypatch.setattr("geode_dist.methods.proof_job._SHORTEST_TASK", 1e-9)
-    monkeypatch.setattr("geode_dist.methods.proof_job._WORK_OVER_STORING", 0)
-    monkeypatch.setattr("geode_dist.methods.proof_job._MOST_TASKS", 3)
 
 
 @pytest.mark.parametrize(
@@ -39,36 +33,47 @@ def test_a_job_proves_what_one_process_does(guessed, on_cluster, command, only_j
 
 
 @pytest.fixture
-def interrupted(guessed, client, store, monkeypatch):
-    """The certificate of a check that has stored its first form, and that form's file."""
-    certificate, fill, calls = geode_dist.prove(guessed(dim=3)), Run.fill, []
+def interrupted(guessed, client, store):
+    """The certificate of a check that has lost its result, and the files of its tasks."""
+    certificate = geode_dist.prove(guessed(dim=3), client=client)
+    next(store.glob("jobs/*/result.json")).unlink()
+    return certificate, sorted(store.glob("work/*/remainders/*"))
 
-    def once(*arguments):
-        if calls:
-            raise KeyboardInterrupt
-        calls.append(fill(*arguments))
 
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Run, "fill", once)
+def test_resuming(interrupted, client):
+    certificate, (lost, kept) = interrupted
+    lost.unlink()
+    written = kept.stat().st_mtime_ns
+    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
+    assert lost.exists() and kept.stat().st_mtime_ns == written
+
+
+@pytest.mark.parametrize("lie", ["zero", "another task's answer", "not zero", "endless", "empty"])
+def test_a_wrong_answer_is_computed_again(interrupted, client, store, caplog, lie):
+    certificate, paths = interrupted
+    files, (name, other) = Files.at(store), (str(path.relative_to(store)) for path in paths)
+    lies = {"zero": ZERO, "not zero": NOT_ZERO, "endless": ENDLESS, "empty": b""}
+    files.write_sealed(name, lies.get(lie, files.read_sealed(other)))
+    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
+    assert "was wrong" in caplog.text and len(list(store.glob("work/*/remainders/*"))) == 2
+
+
+def test_the_tasks_refuse_a_false_claim_without_the_trial(guessed, client, monkeypatch):
+    monkeypatch.setattr("geode_dist.proofs.prove._survives_a_trial", lambda claim: True)
+    certificate = json.loads(json.dumps(claim(guessed(dim=3))))
+    certificate["coefficients"][1][7][1] += "0"
+    with pytest.raises(geode_dist.NoResultError, match="still fails"):
         geode_dist.check(certificate, client=client)
-    (form,) = store.glob("work/*/forms/*")
-    return certificate, form
 
 
-def test_resuming(interrupted, client, monkeypatch):
-    (certificate, form), fill, names = interrupted, Run.fill, []
-    monkeypatch.setattr(Run, "fill", lambda *x: names.append(x[2][0].name) or fill(*x))
-    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
-    assert len(names) == 2 and not any(name.endswith(f"/{form.name}") for name in names)
+def test_series_that_do_not_end_are_taken_further(guessed, client, store):
+    geode_dist.prove(guessed(start=(0, 1, 0, 0), step=(1, 0, 0, 1)), client=client)
+    assert len({path.name.split("-")[0] for path in store.glob("work/*/remainders/*")}) == 2
 
 
-@pytest.mark.parametrize("lie", ["a wrong number", "no form"])
-def test_a_wrong_form_is_computed_again(interrupted, client, store, caplog, lie):
-    (certificate, form), files = interrupted, Files.at(store)
-    data = files.read_sealed(name := str(form.relative_to(store)))
-    files.write_sealed(name, b"[" if lie == "no form" else data[:-2] + b"01")
-    assert geode_dist.check(certificate, client=client) == geode_dist.check(certificate)
-    assert "was wrong" in caplog.text
+def test_a_job_does_not_vouch_for_the_least_order(guessed, client, command):
+    geode_dist.prove(guessed(dim=3), least=True, client=client)
+    assert "least" not in command("gather", "proof")[0]
 
 
 def test_a_false_claim_is_refused_before_any_job(guessed, client, store):

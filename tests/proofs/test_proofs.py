@@ -36,7 +36,7 @@ def certificate(guessed):
 @pytest.fixture(scope="module")
 def certificates(certificate):
     """One of each format, for the 3D diagonal."""
-    (path,) = Path(__file__).parents[1].glob("released/finished/jobs/*/certificate.json")
+    (path,) = Path(__file__).parents[1].glob("released/91d8ded/finished/jobs/*/certificate.json")
     old = json.loads(path.read_text())
     del old["seal"]
     return {1: old, 2: dict(certificate)}
@@ -179,9 +179,9 @@ def test_lines_with_fixed_entries(guessed, start, step, lowered):
 def test_the_origin_is_tested_and_not_assumed(certificate):
     """No true recurrence of G is known to fail at n = 0 alone, so the test changes c_0(0)."""
     claim = check.Claim(certificate)
-    assert claim.theorem(check.Form()).valid_from == 0
+    assert claim.theorem.valid_from == 0
     claim.digest.constants[0] += 1
-    assert claim.theorem(check.Form()).valid_from == 1
+    assert claim.theorem.valid_from == 1
 
 
 def test_own_terms_cannot_be_proved():

@@ -10,7 +10,7 @@ import pytest
 
 import geode_dist
 
-(OLD,) = Path(__file__).parents[1].glob("released/finished/jobs/*/certificate.json")
+(OLD,) = Path(__file__).parents[1].glob("released/91d8ded/finished/jobs/*/certificate.json")
 
 FUZZ = r"""
 import copy, json, random, resource, sys, time

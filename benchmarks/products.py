@@ -88,7 +88,7 @@ def _residues(matrix: Matrix) -> list[list[mpz]]:
 def _long(size: int, bits: int) -> Iterator[str]:
     a, b = (_random(1, size, bits, seed)[0] for seed in (0, 1))
     expected = [[x % _CHECK for x in row] for row in _by_gmp(_residues(a), _residues(b))]
-    for workspace in (sizes.WORKSPACE_BYTES, 4 * sizes.WORKSPACE_BYTES):
+    for workspace in (None, 2**32):
         time, result = timed(partial(matrices.product, a, b, None, "benchmark", workspace), 2)
         assert _residues(result) == expected
         yield seconds(time)
@@ -109,4 +109,4 @@ def main() -> None:
 def long() -> None:
     """This takes 9 GB."""
     rows = ((f"{size}×{size}", f"{bits:,}", *_long(size, bits)) for size, bits in _LONG)
-    table("Long entries", ("matrices", "bits an entry", "in 1 GiB", "in 4 GiB"), rows)
+    table("Long entries", ("matrices", "bits an entry", "by default", "in 4 GiB"), rows)

@@ -89,12 +89,13 @@ def product(
     b: Matrix,
     limit: int | None = None,
     into: str | None = None,
-    workspace: int = sizes.WORKSPACE_BYTES,
+    workspace: int | None = None,
 ) -> Matrix:
     """Return a·b, or a matrix congruent to it modulo 256^limit. `into` names `scratch` for it.
 
     Stacks are multiplied in pairs, or each by the one matrix on the other side. The entries may
-    have any length: what does not fit in `workspace` bytes is done in several steps.
+    have any length: what does not fit in `workspace` bytes is done in several steps. By default
+    that is 1 GiB, or the size of the two factors if it is more.
 
     >>> a = from_integers([[2**100, -1], [0, 3]])
     >>> to_integers(product(a, a)) == [[2**200, -(2**100) - 3], [0, 9]]

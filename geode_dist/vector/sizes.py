@@ -21,7 +21,7 @@ SHORTEST, LONGEST = 16, 2**28
 """The points of a transform."""
 
 WORKSPACE_BYTES = 2**30
-"""What the points of a product may take by default, besides its factors and its result."""
+"""The points of a product may take this, or as much as its two factors if that is more."""
 
 _CUT_PRODUCTS, _JOIN_PRODUCTS = 1, 5
 """A coefficient takes one product on its way in. On its way out it is scaled, and gets 4 digits."""
@@ -66,17 +66,18 @@ def workspace(rows: int, terms: int, columns: int, left: float, right: float) ->
 
 def _dense(shape: Triple, left: float, right: float) -> Tiling:
     a, b = int(left) // 8 + 1, int(right) // 8 + 1
-    return tiling(shape, (a, b, a + b, a + b), WORKSPACE_BYTES)
+    return tiling(shape, (a, b, a + b, a + b))
 
 
-def tiling(shape: Triple, lengths: tuple[int, ...], memory: int) -> Tiling:
+def tiling(shape: Triple, lengths: tuple[int, ...], memory: int | None = None) -> Tiling:
     """Return the cheapest steps that fit in `memory`, for this many rows, terms and columns.
 
     The `lengths` are the bytes of the longest entry on the left, of that on the right, of the
     longest product of two, and of the part of it that is wanted.
     """
-    size = COEFFICIENT_BYTES
-    if shape[1] * math.ceil(min(lengths[:2]) / size) > MOST_TERMS:
+    (rows, terms, columns), (left, right), size = shape, lengths[:2], COEFFICIENT_BYTES
+    memory = memory or max(WORKSPACE_BYTES, (rows * left + columns * right) * terms)
+    if terms * math.ceil(min(left, right) / size) > MOST_TERMS:
         size -= 1
     return _cheapest(shape, tuple(math.ceil(x / size) for x in lengths), size, memory)
 

@@ -63,6 +63,11 @@ def test_a_small_workspace(width, workspace):
     assert len(scratch._kept.buffers["points"]) < 1.5 * workspace + digits.SPARE_BYTES
 
 
+def test_the_default_workspace_grows_with_the_factors():
+    assert sizes.workspace(5, 5, 5, 10**8, 10**8) <= sizes.WORKSPACE_BYTES
+    assert sizes.WORKSPACE_BYTES < sizes.workspace(5, 5, 5, 10**9, 10**9) <= 50 * 10**9 / 8
+
+
 def test_shorter_coefficients(width, monkeypatch):
     monkeypatch.setattr(sizes, "MOST_TERMS", 0)
     random_products(range(20))

@@ -384,7 +384,7 @@ def _least_on_a_line(line: Claim, coefficients: Iterable[fmpz_mpoly]) -> None:
     fixed = sum(x(0) for x, s in zip(line.m, line.step, strict=True) if not s)
     bound = int(roots * (1 + low + high) + fixed)
     _applies(bound <= MAX_DEGREE, f"one of order 1 may have a degree above {MAX_DEGREE:,}")
-    first = 1 + max(high, _root_bound(cs[-1]))
+    first = order + max(high, _root_bound(cs[-1]))
     terms = [_geode([int(x(first + j)) for x in line.m]) for j in range(order)]
     _applies(
         not _may_be_rational(cs, terms, first, bound), "G(n + 1)/G(n) fits a rational function"

@@ -13,7 +13,7 @@ from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.proof_request import Proof
 from geode_dist.numbers.index import label
 from geode_dist.proofs.check import KEYS, Claim
-from geode_dist.proofs.modular import ENDLESS, Identity, Slab, packed
+from geode_dist.proofs.modular import ENDLESS, Identity, ProofTask, packed
 from geode_dist.proofs.prove import PackedClaim
 from geode_dist.store import results
 from geode_dist.store.jobs import Job
@@ -80,23 +80,23 @@ def _limbs(job: Job, identity: Identity) -> list[Limbs]:
 
 @dataclass(frozen=True)
 class Remainder(_OfCertificate):
-    """What the walk leaves on one slab."""
+    """What the walk leaves in one task."""
 
-    slab: Slab
+    task: ProofTask
 
     @property
     def name(self) -> str:
-        slab = self.slab
-        numbers = slab.length, slab.groups.start, slab.groups.stop, slab.number, slab.count
+        task = self.task
+        numbers = task.length, task.groups.start, task.groups.stop, task.number, task.count
         return self.job.working(f"remainders/{'-'.join(map(str, numbers))}.bin")
 
     @property
     def seconds(self) -> float:
-        return self.slab.seconds
+        return self.task.seconds
 
     def compute(self) -> bytes:
-        cs = map(Limbs.get, _limbs(self.job, self.slab.identity))
-        return self.slab.outcome(self.claim, cs)
+        cs = map(Limbs.get, _limbs(self.job, self.task.identity))
+        return self.task.outcome(self.claim, cs)
 
 
 @dataclass(frozen=True)
@@ -114,26 +114,26 @@ class Proving:
     def _identity(self) -> Identity:
         return Identity(**self.request.identity)
 
-    def _slabs(self, length: int) -> list[Slab]:
-        threads = self.layout.get("threads", 2)  # release 0.1.0 had a chain, which is begun anew
-        return self._identity.slabs(length, threads)
+    def _tasks(self, length: int) -> list[ProofTask]:
+        threads = self.layout.get("threads", 2)  # an earlier release had a chain, which is dropped
+        return self._identity.tasks(length, threads)
 
     def estimate(self) -> Estimate:
         identity = self._identity
-        slabs = self._slabs(identity.lengths[0])
+        tasks = self._tasks(identity.lengths[0])
         return Estimate(
-            vector=sum(slab.seconds for slab in slabs),
-            tasks=len(slabs),
-            task_bytes=slabs[0].memory + rates.COPIES * identity.size / (identity.order + 1),
+            vector=sum(task.seconds for task in tasks),
+            tasks=len(tasks),
+            task_bytes=tasks[0].memory + rates.COPIES * identity.size / (identity.order + 1),
             disk_bytes=identity.size,
         )
 
     def compute(self, run: "Run") -> dict[str, Any]:
         for length in self._identity.lengths:
-            pieces = [Remainder(self.job, slab) for slab in self._slabs(length)]
+            pieces = [Remainder(self.job, task) for task in self._tasks(length)]
             run.progress.expect(sum(piece.seconds for piece in pieces))
             run.until_right(pieces, partial(self._attempt, run, pieces), "the proof")
-            if all(piece.slab.confirmed_by(piece.get()) for piece in pieces):
+            if all(piece.task.confirmed_by(piece.get()) for piece in pieces):
                 return {"statement": self.request.statement}
         raise AssertionError("the longer series need not end")
 
@@ -143,7 +143,7 @@ class Proving:
         """The claim has passed its trial. So if something is left, a task has gone wrong."""
         run.fill("limbs", _limbs(self.job, self._identity))
         run.fill("prove", doubted)
-        endless = [piece.slab.short and piece.get() == ENDLESS for piece in pieces]
+        endless = [piece.task.short and piece.get() == ENDLESS for piece in pieces]
         if all(endless) or (run.alone and any(endless)):
             return []
-        return [piece for piece in doubted if not piece.slab.confirmed_by(piece.get())]
+        return [piece for piece in doubted if not piece.task.confirmed_by(piece.get())]

@@ -2,7 +2,7 @@
 
 What the walk leaves, times all its divisors, is a polynomial over the integers. `Identity.of`
 bounds its degree and its height, and docs/mathematics/proofs.md shows that it is zero if it
-vanishes on every `Slab`.
+vanishes in every task.
 """
 
 import math
@@ -104,18 +104,18 @@ class Identity:
             checksum=(hex(int(top(*ones))), hex(int(bottom(*ones)))),
         )
 
-    def slabs(self, length: int, threads: int = 1) -> "list[Slab]":
+    def tasks(self, length: int, threads: int = 1) -> "list[ProofTask]":
         """Cut the work. Lines are cut only for want of primes, since each slab reduces the c_j."""
         size, count = min(math.ceil(self.groups / (4 * threads)), _MOST_GROUPS), 1
         if self.variables > 1:
             size, count = 1, min(math.ceil(threads / self.groups), _MOST_SLABS)
         groups = (range(self.groups)[first:][:size] for first in range(0, self.groups, size))
-        return [Slab(self, length, some, i, count) for some in groups for i in range(count)]
+        return [ProofTask(self, length, some, i, count) for some in groups for i in range(count)]
 
 
 @dataclass(frozen=True)
-class Slab:
-    """One of `count` shares of the lines, modulo some groups of primes."""
+class ProofTask:
+    """One of `count` slabs of the lines, modulo some groups of primes."""
 
     identity: Identity
     length: int
@@ -202,6 +202,6 @@ def vanishes(claim: Claim, identity: Identity) -> bool:
     """Do all the tasks in this process."""
     cs = [packed(claim, j, identity.degree) for j in range(claim.order + 1)]
     return any(
-        all(slab.confirmed_by(slab.outcome(claim, cs)) for slab in identity.slabs(length))
+        all(task.confirmed_by(task.outcome(claim, cs)) for task in identity.tasks(length))
         for length in identity.lengths
     )

@@ -56,8 +56,8 @@ class PackedClaim(Claim):
         """Of the quicker way to take the walk in one process."""
         if self.exact_seconds < _WORTH_COMPILING:
             return self.exact_seconds
-        slabs = self.identity.slabs(self.identity.lengths[0])
-        return min(self.exact_seconds, _WORTH_COMPILING + sum(slab.seconds for slab in slabs))
+        tasks = self.identity.tasks(self.identity.lengths[0])
+        return min(self.exact_seconds, _WORTH_COMPILING + sum(task.seconds for task in tasks))
 
 
 Walk = Callable[[Mapping[str, Any], PackedClaim], None]

@@ -23,12 +23,12 @@ SEQUENCES = [
 
 
 def verdicts(certificate):
-    """Return, for each length of the series, whether all slabs are confirmed."""
+    """Return, for each length of the series, whether all tasks are confirmed."""
     claim = Claim(certificate)
     identity = modular.Identity.of(claim)
     cs = [modular.packed(claim, j, identity.degree) for j in range(claim.order + 1)]
     return [
-        all(slab.confirmed_by(slab.outcome(claim, cs)) for slab in identity.slabs(length, 3))
+        all(task.confirmed_by(task.outcome(claim, cs)) for task in identity.tasks(length, 3))
         for length in identity.lengths
     ]
 

@@ -56,7 +56,12 @@ Scheduler = Annotated[
 ]
 Workers = Annotated[
     int | None,
-    Option("--workers", metavar="K", help="The local cluster's size. [default: up to one a core]"),
+    Option(
+        "--workers",
+        metavar="K",
+        help="The local cluster's size, or with --scheduler the workers to plan for. "
+        "[default: up to one a core]",
+    ),
 ]
 Detach = Annotated[bool, Option("--detach", help="Print the job's id, and let it run on.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print the plan, with time, memory and disk.")]

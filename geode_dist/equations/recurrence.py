@@ -11,8 +11,8 @@ import numpy as np
 from geode_dist.arithmetic.integers import Integer, decimal, natural, parse, read_integer
 from geode_dist.arithmetic.multivariate import Coefficients, monic_modulo
 from geode_dist.arithmetic.rationals import Term, as_term, residue, term_text, to_python
+from geode_dist.equations.far_terms import Report, as_modulus, as_span, unroll
 from geode_dist.equations.growth import describe_growth
-from geode_dist.equations.unroll import Report, as_span, unroll
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.formats import export, summary
 from geode_dist.formats.relation import Relation
@@ -49,23 +49,35 @@ class Recurrence(Relation):
 
     def open_term(self, n: int) -> Term:
         """Return a term that the equation leaves open, and that is not among `terms`."""
-        raise NoResultError(f"the recurrence does not determine a({n}); add it to `terms`")
+        cause = "it is one of the first terms"
+        if n - self.order >= max(self.valid_from, min(self.terms, default=n)):
+            zero = f"has no inverse modulo {self.modulus}" if self.modulus else "is zero"
+            cause = f"its leading coefficient {zero}"
+        raise NoResultError(f"the recurrence does not determine a({n}): {cause}. Give that term")
 
-    def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
-        """Return a(n) for n in `span`, or refuse at once."""
+    def values(
+        self, span: range, modulus: int | None = None, progress: Report | None = None
+    ) -> Iterator[Term]:
+        """Return a(n) for n in `span`, or their residues, or refuse at once."""
         if not self.terms:
-            raise InputError("the recurrence file has no `terms` to start from")
-        return unroll(self, min(self.terms), span, progress)
+            raise InputError("the recurrence has no first `terms` to start from, such as a(0) = 1")
+        return unroll(self, min(self.terms), span, modulus, progress)
 
     @overload
-    def unroll(self, n: SupportsIndex) -> int | Fraction: ...
+    def unroll(self, n: SupportsIndex, *, mod: SupportsIndex | None = None) -> int | Fraction: ...
     @overload
-    def unroll(self, n: SupportsIndex, *, first: SupportsIndex) -> list[int | Fraction]: ...
     def unroll(
-        self, n: SupportsIndex, *, first: SupportsIndex | None = None
+        self, n: SupportsIndex, *, first: SupportsIndex, mod: SupportsIndex | None = None
+    ) -> list[int | Fraction]: ...
+    def unroll(
+        self,
+        n: SupportsIndex,
+        *,
+        first: SupportsIndex | None = None,
+        mod: SupportsIndex | None = None,
     ) -> int | Fraction | list[int | Fraction]:
-        """Return a(n), or the list of the terms from `first` to n."""
-        values = list(map(to_python, self.values(as_span(first, n))))
+        """Return a(n), or the list of the terms from `first` to n; with `mod`, their residues."""
+        values = list(map(to_python, self.values(as_span(first, n), as_modulus(mod))))
         return values[0] if first is None else values
 
     @classmethod

@@ -6,9 +6,10 @@ from itertools import islice
 from typing import Any, ClassVar, Self
 
 from geode_dist.arithmetic.rationals import Term
+from geode_dist.equations.far_terms import Report, unroll
 from geode_dist.equations.growth import describe_growth
 from geode_dist.equations.recurrence import Recurrence
-from geode_dist.equations.unroll import Report, open_terms, unroll
+from geode_dist.equations.unroll import open_terms
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.numbers import exact
 from geode_dist.numbers.index import Line
@@ -41,10 +42,13 @@ class LineRecurrence(Recurrence):
         missing = (n for n in open_terms(self, 0, _EXPORTED_TERMS) if n not in self.terms)
         return {**self.terms, **{n: self.open_term(n) for n in missing}}
 
-    def values(self, span: range, progress: Report | None = None) -> Iterator[Term]:
+    def values(
+        self, span: range, modulus: int | None = None, progress: Report | None = None
+    ) -> Iterator[Term]:
         if span[-1] > self.line.last:
             raise InputError(f"n is past {self.line.last:,}, the limit on this line")
-        return _checked(unroll(self, 0, span, progress), self.line, span, self.modulus)
+        values = unroll(self, 0, span, modulus, progress)
+        return _checked(values, self.line, span, modulus or self.modulus)
 
     @classmethod
     def from_json(cls, data: dict[str, Any], **common: Any) -> Self:

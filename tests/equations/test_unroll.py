@@ -61,10 +61,9 @@ def test_open_terms_are_the_zeros_of_the_leading_coefficient(modulus):
     assert open_terms(found, 0, 100) == [0, 1, 2, 3, *zeros]
 
 
-def test_progress_rises_to_the_end():
-    shares = []
-    list(from_json(CATALAN).values(range(5000, 5001), progress=shares.append))
-    assert shares == sorted(shares) and shares[0] == 0 and 0.98 < shares[-1] <= 1
+def test_every_given_residue_comes_back():
+    terms = [comb(2 * n, n) // (n + 1) for n in range(14)]
+    assert guess(terms, mod=7).unroll(13, first=0) == [a % 7 for a in terms]
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,10 @@
 """Every term or residue of G that a recurrence gives is checked."""
 
+from pathlib import Path
+
 import pytest
 
-from geode_dist import NoResultError, diagonal
+from geode_dist import NoResultError, diagonal, load
 from geode_dist.recurrences.loading import from_json
 
 DOUBLING = {
@@ -33,3 +35,11 @@ def test_an_export_holds_the_terms_that_unroll_computes():
     program = {"__name__": "terms"}
     exec(found.export("python"), program)
     assert program["terms"](5) == diagonal(3, 4, first=0)
+
+
+@pytest.mark.parametrize("modulus", [*MODULI, 2**127 - 1])
+def test_a_residue_that_is_asked_for_is_checked_too(modulus):
+    with pytest.raises(NoResultError, match="a wrong G"):
+        from_json(DOUBLING).unroll(2, mod=modulus)
+    found = load(Path(__file__).parents[2] / "docs" / "results" / "recurrence-4d.json")
+    assert found.unroll(300, mod=modulus) == diagonal(4, 300) % modulus

@@ -1,5 +1,6 @@
 """Exact Geode numbers and their recurrences. The names in `__all__` are the public interface."""
 
+from geode_dist.api.given import parse
 from geode_dist.api.running import submit
 from geode_dist.api.sequences import guess, load
 from geode_dist.api.structure import asymptotics, system
@@ -19,6 +20,7 @@ __all__ = [
     "guess",
     "hyper_catalan",
     "load",
+    "parse",
     "prove",
     "submit",
     "system",

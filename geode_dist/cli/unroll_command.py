@@ -5,37 +5,37 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from geode_dist.api import sequences
+from typer import Argument
+
+from geode_dist.api.given import read_recurrence
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import watching
-from geode_dist.errors import InputError
 
 
 def unroll(
-    recurrence: opt.RecurrenceFile,
+    recurrence: Annotated[
+        str, Argument(metavar="REC", help="A file, typed or from `guess --format json`; or -.")
+    ],
     n: Annotated[int, opt.number("--n", "N", "Print the term N.")],
     first: opt.First = None,
+    mod: opt.Mod = None,
     output: opt.Output = None,
 ) -> None:
-    """Print terms from a recurrence file. Geode numbers are checked on fresh primes.
+    """Print terms of a recurrence, however far. Geode numbers are checked.
 
     \b
-    Example:
+    Examples:
       geode-dist unroll rec.json --from 0 --n 1000
+      echo "a(n) = a(n-1) + a(n-2), a(0) = 0, a(1) = 1" | geode-dist unroll - --n 1e18 --mod 1e9+7
     """
     from geode_dist.arithmetic.rationals import term_text
-    from geode_dist.equations import unroll
-    from geode_dist.equations.recurrence import Recurrence
+    from geode_dist.equations.far_terms import as_modulus, as_span
 
     writable(output, recurrence)
-    span, found = unroll.as_span(first, n), sequences.load(recurrence)
-    if not isinstance(found, Recurrence):
-        raise InputError(
-            "a symbolic recurrence has no one sequence to unroll; guess with --start and --step"
-        )
+    span, modulus, found = as_span(first, n), as_modulus(mod), read_recurrence(recurrence)
     with _progress("unroll") as progress:
-        digits = map(term_text, found.values(span, progress))
+        digits = map(term_text, found.values(span, modulus, progress))
         lines = (x if first is None else f"{i} {x}" for i, x in zip(span, digits, strict=True))
         emit(lines, output, "give --output FILE")
 

@@ -1,6 +1,6 @@
 """The one test of a recurrence on terms, exact ones or residues."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import SupportsInt
 
 from flint import fmpz_poly, nmod_poly
@@ -8,9 +8,11 @@ from flint import fmpz_poly, nmod_poly
 from geode_dist.arithmetic.rationals import Term
 
 
-def holds(weights: Iterable[SupportsInt], terms: Iterable[Term], modulus: int | None) -> bool:
-    """Tell whether Σ weight·term = 0. The terms are Python's or gmpy2's numbers, not numpy's."""
-    total = sum(int(weight) * term for weight, term in zip(weights, terms, strict=True))
+def holds(
+    weights: Iterable[SupportsInt], terms: Iterable[Term], modulus: int | None, right: Term = 0
+) -> bool:
+    """Tell whether Σ weight·term = right. The terms are Python's or gmpy2's, not numpy's."""
+    total = sum(int(weight) * term for weight, term in zip(weights, terms, strict=True)) - right
     return not (total % modulus if modulus else total)
 
 
@@ -20,8 +22,9 @@ def misfits(
     offset: int,
     modulus: int | None = None,
     backwards: bool = False,
+    right: Callable[[int], Term] = lambda n: 0,
 ) -> Iterator[int]:
-    """Yield each n at which Σ c_j(n)·a(n+j) ≠ 0, where terms[i] is a(offset + i).
+    """Yield each n at which Σ c_j(n)·a(n+j) ≠ right(n), where terms[i] is a(offset + i).
 
     >>> list(misfits([[1], [1], [-1]], [1, 1, 2, 3, 5, 9, 14], 1))
     [4]
@@ -31,5 +34,6 @@ def misfits(
     shifts = [j for j, c in enumerate(cs) if c]
     used = [nmod_poly(c, modulus) if modulus and modulus < 2**64 else c for c in cs if c]
     for i in reversed(places) if backwards else places:
-        if not holds((c(offset + i) for c in used), (terms[i + j] for j in shifts), modulus):
-            yield offset + i
+        n = offset + i
+        if not holds((c(n) for c in used), (terms[i + j] for j in shifts), modulus, right(n)):
+            yield n

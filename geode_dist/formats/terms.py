@@ -20,7 +20,7 @@ _FIELD = re.compile(r"%([A-Za-z]) (?:(A\d{6}) ?)?")
 Row = list[Item]
 
 
-def as_terms(terms: Any, offset: Any) -> tuple[list[Term], int]:
+def as_terms(terms: Any, offset: Any, column: Any = None) -> tuple[list[Term], int]:
     """Validate numbers, or read text. Return the terms and the index of the first."""
     if offset is not None:
         offset = natural(offset, "the offset", -_MAX_OFFSET, _MAX_OFFSET)

@@ -12,7 +12,7 @@ from geode_dist.arithmetic import step_costs
 from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster import connection
 from geode_dist.cluster.pool import Pool
-from geode_dist.cluster.tasks import TaskContext
+from geode_dist.cluster.tasks import Task, TaskContext
 from geode_dist.cluster.workers import Workers
 from geode_dist.numbers import costs, kernel
 from geode_dist.numbers.index import Line
@@ -56,8 +56,8 @@ def _jobs() -> Measured:
         writing = _best(store.files.write_sealed, "piece.bin", data)
         yield "STORED_BYTE", (writing + _best(store.files.read_sealed, "piece.bin")) / len(data)
         pool = Pool(Workers(client), TaskContext(store.files, "zarr.json"))
-        files = [store.files] * 300
-        yield "TASK", _best(lambda: list(pool.map("tasks", _write, files, lambda: None))) / 300
+        tasks = [Task("tasks", _write, store.files)] * 300
+        yield "TASK", _best(lambda: list(pool.run(tasks, lambda: None))) / 300
     imports = ("pass", "import numpy, llvmlite.binding")
     bare, whole = (process(sys.executable, "-c", line).seconds for line in imports)
     yield "KERNEL_IMPORT", whole - bare

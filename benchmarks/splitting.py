@@ -60,7 +60,7 @@ class _Task:
 
 def _measured(goal: Piece) -> dict[str, _Task]:
     """Make the pieces one after the other, and time each with its reading and writing."""
-    graph, files = Graph([goal], lambda _: False, lambda: 1), goal.job.files
+    graph, files = Graph([goal]), goal.job.files
     tasks, sizes = {}, {}
     for piece in graph:
         start = time.perf_counter()
@@ -75,7 +75,7 @@ def _measured(goal: Piece) -> dict[str, _Task]:
 
 def _simulated(goal: Piece, workers: int, duration: Callable[[str, int], float]) -> float:
     """Run the coordinator's own order. `duration` takes a name and the number of busy workers."""
-    graph, now = Graph([goal], lambda _: False, lambda: workers), 0.0
+    graph, now = Graph([goal], room=lambda: workers), 0.0
     running: list[tuple[float, str]] = []
     while (started := list(graph)) or running:
         busy = len(running) + len(started)

@@ -19,7 +19,10 @@ class Graph:
     """
 
     def __init__(
-        self, goals: Sequence[Piece], stored: Callable[[Piece], bool], room: Callable[[], int]
+        self,
+        goals: Sequence[Piece],
+        stored: Callable[[Piece], bool] = lambda _: False,
+        room: Callable[[], int] = lambda: 1,
     ) -> None:
         self._room, self._running = room, 0
         self.pieces: dict[str, Piece] = {}

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from functools import cache, lru_cache
+from functools import cache
 
 from geode_dist.cluster.graph import Graph
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress
-from geode_dist.cluster.tasks import Item, Value, call
+from geode_dist.cluster.tasks import Item, Outcome, Task, TaskContext, Value
+from geode_dist.cluster.workers import Workers
 from geode_dist.errors import ContradictionError, NoResultError
 
 log = logging.getLogger(__name__)
@@ -27,15 +28,15 @@ class _Trust(Enum):
 
 
 class Run:
-    def __init__(self, pool: Pool, progress: Progress) -> None:
-        self._pool, self.progress = pool, progress
+    def __init__(self, workers: Workers, context: TaskContext, progress: Progress) -> None:
+        self._workers, self._context, self.progress = workers, context, progress
         self._trust = _Trust.STORE
         self.repairs: Counter[str] = Counter()
         """How many pieces were computed again: `damaged` ones, and `wrong` ones."""
 
     @property
     def threads(self) -> int:
-        return max(self._pool.workers.threads, 1)
+        return max(self._workers.threads, 1)
 
     @property
     def alone(self) -> bool:
@@ -48,36 +49,34 @@ class Run:
         return self._trust is not _Trust.STORE
 
     def _idle(self) -> None:
-        self.progress.poll(self._pool.workers.hindrance())
+        self.progress.poll(self._workers.hindrance())
 
-    def _here(self, function: Callable[[Item], Value], item: Item) -> Value:
+    def _here(self, task: Task[Item, Value]) -> Outcome[Value]:
         self.progress.poll()
-        outcome = call(function, item, "")
-        self._restored(outcome.restored)
-        return outcome.value
+        return self._noted(task.run())
 
-    def _restored(self, count: int) -> None:
-        if count:
-            self.repairs["damaged"] += count
-            log.warning("%d missing or damaged chunks were computed again", count)
+    def _noted(self, outcome: Outcome[Value]) -> Outcome[Value]:
+        if outcome.restored:
+            self.repairs["damaged"] += outcome.restored
+            log.warning("%d missing or damaged chunks were computed again", outcome.restored)
+        return outcome
 
     def _outcomes(
-        self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
-    ) -> Iterator[tuple[Item, Value, str]]:
-        counts = self.progress.stages[stage]
-        for item, outcome in self._pool.map(stage, function, items, self._idle):
-            self._restored(outcome.restored)
-            counts.done += 1
-            yield item, outcome.value, outcome.worker
+        self, tasks: Iterable[Task[Item, Value]]
+    ) -> Iterator[tuple[Item, Outcome[Value]]]:
+        for task, outcome in Pool(self._workers, self._context).run(tasks, self._idle):
+            self.progress.stages[task.stage].done += 1
+            yield task.item, self._noted(outcome)
 
     def map(
-        self, stage: str, function: Callable[[Item], Value], items: Iterable[Item]
+        self, stage: str, function: Callable[[Item], Value], items: Sequence[Item]
     ) -> Iterator[tuple[Item, Value]]:
         """Yield each item with the function's value, in any order."""
-        self.progress.enter(stage, 0 if self.alone else len(items := list(items)))
+        self.progress.enter(stage, 0 if self.alone else len(items))
+        tasks = (Task(stage, function, item) for item in items)
         if self.alone:
-            return ((item, self._here(function, item)) for item in items)
-        return ((item, value) for item, value, _ in self._outcomes(stage, function, items))
+            return ((task.item, self._here(task).value) for task in tasks)
+        return ((item, outcome.value) for item, outcome in self._outcomes(tasks))
 
     def fill(
         self, stage: str, pieces: Iterable[Piece], in_turn: bool = False, count: int | None = None
@@ -95,14 +94,23 @@ class Run:
             if self.doubting:
                 self.audit(group)
                 continue
-            for piece, _, _ in self._outcomes(stage, Piece.make, group):
+            for piece, _ in self._outcomes(Task(stage, Piece.make, piece) for piece in group):
                 self.progress.stored(piece.seconds)
 
-    def _absent(self, stage: str, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        names = lru_cache(maxsize=1)(self.progress.job.files.names)
-        for piece in pieces:
+    def _listing(self) -> Callable[[Piece], bool]:
+        """Return a test of whether a piece's file is there, which lists each folder once."""
+        names = cache(self.progress.job.files.names)
+
+        def listed(piece: Piece) -> bool:
             folder, _, name = piece.name.rpartition("/")
-            if name in names(folder):
+            return name in names(folder)
+
+        return listed
+
+    def _absent(self, stage: str, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        listed = self._listing()
+        for piece in pieces:
+            if listed(piece):
                 self.progress.skip(piece.seconds)
                 self.progress.stages[stage].done += 1
             else:
@@ -113,38 +121,30 @@ class Run:
 
         A piece is started as soon as all that it needs is there, and removed once it is used up.
         """
-        files, progress = self.progress.job.files, self.progress
-        names = cache(files.names)
-
-        def listed(piece: Piece) -> bool:
-            folder, _, name = piece.name.rpartition("/")
-            return name in names(folder)
+        files, progress, listed = self.progress.job.files, self.progress, self._listing()
 
         def stored(piece: Piece) -> bool:
             return not self.doubting and listed(piece) and piece.load() is not None
 
         # A few more tasks than threads let an adaptive cluster grow.
         graph = Graph(goals, stored, room=lambda: self.threads + self.threads // 4 + 1)
-        every = Graph(goals, lambda _: False, room=lambda: 0).pieces
+        every = Graph(goals).pieces
         for stage, count in Counter(every[name].stage for name in graph.missing).items():
             progress.announce(stage, count)
         progress.skip(sum(every[name].seconds for name in every.keys() - graph.missing.keys()))
         for piece in self._audited(graph) if self.doubting else self._made(graph):
             for name in graph.done(piece):
                 files.remove(name)
-        names.cache_clear()
-        for name in every.keys() - {goal.name for goal in goals}:
-            if listed(every[name]):
-                files.remove(name)
+        means = (every[name] for name in every.keys() - {goal.name for goal in goals})
+        for piece in filter(self._listing(), means):
+            files.remove(piece.name)
 
     def _made(self, graph: Graph) -> Iterator[Piece]:
-        def stage(piece: Piece) -> str:
+        def task(piece: Piece) -> Task[Piece, None]:
             self.progress.enter(piece.stage)
-            return piece.stage
+            return Task(piece.stage, Piece.make, piece)
 
-        for piece, outcome in self._pool.map(stage, Piece.make, graph, self._idle):
-            self._restored(outcome.restored)
-            self.progress.stages[piece.stage].done += 1
+        for piece, _ in self._outcomes(map(task, graph)):
             self.progress.stored(piece.seconds)
             yield piece
 
@@ -157,13 +157,13 @@ class Run:
     def audit(self, pieces: Iterable[Piece]) -> int:
         """Compute stored pieces again, correct the wrong ones, and return how many they were."""
         self.progress.enter("audit")
-        disputed: Iterable[tuple[Piece, str | None]] = ((piece, None) for piece in pieces)
+        disputed = ((piece, "") for piece in pieces)
         if not self.alone:
-            outcomes = self._outcomes("audit", Piece.agrees, pieces)
-            disputed = ((piece, worker) for piece, agrees, worker in outcomes if not agrees)
+            outcomes = self._outcomes(Task("audit", Piece.agrees, piece) for piece in pieces)
+            disputed = ((piece, agrees.worker) for piece, agrees in outcomes if not agrees.value)
         wrong, faulty = 0, set()
         for piece, worker in disputed:
-            if self._here(Piece.correct, piece):
+            if self._here(Task("audit", Piece.correct, piece)).value:
                 wrong += 1
                 log.warning("%s was wrong, and has been computed again", piece.name)
             elif worker and worker not in faulty:

@@ -8,7 +8,7 @@ import inspect
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from types import ModuleType
 from typing import Any, Generic, TypeVar
 
@@ -53,28 +53,32 @@ class Outcome(Generic[Value]):
     worker: str
 
 
-def call(function: Callable[[Item], Value], item: Item, worker: str) -> Outcome[Value]:
-    names: list[str] = []
-    restored.set(names)
-    return Outcome(function(item), len(names), worker)
+@dataclass(frozen=True)
+class Task(Generic[Item, Value]):
+    stage: str
+    """Where the job's status and the dashboard count it."""
+    function: Callable[[Item], Value]
+    item: Item
+
+    def run(self, worker: str = "") -> Outcome[Value]:
+        names: list[str] = []
+        restored.set(names)
+        return Outcome(self.function(self.item), len(names), worker)
 
 
 @dataclass(frozen=True)
 class TaskContext:
-    """Calls work on `files` alone. `marker` is a file that each worker must find there."""
+    """Tasks work on `files` alone. `marker` is a file that each worker must find there."""
 
     files: Files
     marker: str
     under_way: bool = True
     """Whether the job has begun, so that a store that does not answer has an outage."""
 
-    def bind(self, function: Callable[[Any], Any], item: Any) -> Callable[[str], Any]:
-        return partial(self._run, function, item)
-
-    def _run(self, function: Callable[[Any], Any], item: Any, worker: str) -> Any:
+    def run(self, task: Task[Any, Any], worker: str) -> Any:
         try:
             self.check(worker)
-            return call(function, item, worker)
+            return task.run(worker)
         except (InputError, NoResultError) as error:
             return error  # raised, it would fill the worker's log with a traceback
 

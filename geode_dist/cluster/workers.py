@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from distributed import Client
@@ -14,7 +15,7 @@ from distributed.scheduler import NoWorkerError
 
 from geode_dist.cluster import memory, on_worker
 from geode_dist.cluster.connection import ask
-from geode_dist.cluster.tasks import FromSource, TaskContext
+from geode_dist.cluster.tasks import FromSource, Task, TaskContext
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.units import duration, quantity
 from geode_dist.version import identity
@@ -88,7 +89,8 @@ class Workers:
     def inspect(self, context: TaskContext) -> None:
         """Fail now if a worker has another version, or does not see the store."""
         run: Any = FromSource(on_worker, "run")
-        measure = replace(context, under_way=False).bind(memory.of_this_machine, "/")
+        task = Task("inspect", memory.of_this_machine, "/")
+        measure = partial(replace(context, under_way=False).run, task)
         with connected(self.client):
             answers = self.client.run(run, identity(), pickle.dumps(measure), on_error="return")
         for name, answer in answers.items():

@@ -12,7 +12,6 @@ from distributed import Client
 
 from geode_dist import rates
 from geode_dist.cluster import connection, dashboard, memory
-from geode_dist.cluster.pool import Pool
 from geode_dist.cluster.progress import Progress, Watcher
 from geode_dist.cluster.run import Run
 from geode_dist.cluster.tasks import TaskContext
@@ -83,6 +82,6 @@ def coordinate(plan: Plan, client: Client, progress: Progress) -> None:
             what = str(plan.work.request)
             progress.watchers.append(partial(dashboard.post, client, progress, what))
         progress.begin(plan.estimate.work, plan.seconds)
-        run = Run(Pool(workers, context), progress)
+        run = Run(workers, context, progress)
         result = plan.work.compute(run)
     job.finish(result | {"repairs": dict(+run.repairs)})

@@ -106,7 +106,7 @@ class BySplit(Method):
         span, output = self.request.span, self.output()
         if not (tree := self._tree(span[-1])):
             return output
-        graph = Graph(self._digits(span[-1]), lambda _: False, lambda: 0)
+        graph = Graph(self._digits(span[-1]))
         pieces, shape = graph.pieces.values(), tree.geode.shape
         terms = summed(self.bits, span) / self.bits(span[-1])
         held = max(x.size + sum(y.size for y in x.needs) for x in pieces)

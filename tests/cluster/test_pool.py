@@ -3,7 +3,7 @@
 from operator import neg
 
 from geode_dist.cluster.pool import Pool
-from geode_dist.cluster.tasks import TaskContext
+from geode_dist.cluster.tasks import Task, TaskContext
 from geode_dist.cluster.workers import Workers
 from geode_dist.store.jobs import Store
 
@@ -25,9 +25,10 @@ def test_an_outcome_may_make_more_tasks_ready_each_in_its_own_stage(client, tmp_
     store.create()
     pool = Pool(Workers(client), TaskContext(store.files, "zarr.json"))
     ready, values = Ready([1]), []
-    for item, outcome in pool.map(lambda n: ("even", "odd")[n % 2], neg, ready, lambda: None):
+    tasks = map(lambda n: Task(("even", "odd")[n % 2], neg, n), ready)  # noqa: C417
+    for task, outcome in pool.run(tasks, lambda: None):
         values.append(outcome.value)
-        if item < 4:
-            ready.append(item + 1)
+        if task.item < 4:
+            ready.append(task.item + 1)
     assert values == [-1, -2, -3, -4]
     assert {"even", "odd"} <= set(client.cluster.scheduler.task_prefixes)

@@ -24,7 +24,7 @@ from geode_dist.vector import sizes
 
 _MANY_TERMS, _LONGEST_TERM = 16, 20
 """So many terms keep the workers busy as one task each, if none takes more seconds than that."""
-_RANGE_BYTES, _BLOCK_BYTES = 2**29, 2**31
+_RANGE_BYTES, _BLOCK_BYTES = 2**30, 2**31
 """The most that a lowest node should take, and the most of a node that one task should make."""
 _MOST_RANGES = 512
 
@@ -46,6 +46,8 @@ class BySplit(Method):
         size = shape.size**2 * shape.entry_bits(shape.steps) / 8
         # The links follow one another, so a wide graph has fewer, though that is more work.
         ranges = links = min(max(shape.ranges * 4 // max(busy, 4), 8) // 2 * 2, _MOST_RANGES)
+        if busy <= 4 and size / links > _BLOCK_BYTES and 2 * links <= _MOST_RANGES:
+            ranges = links = 2 * links  # more links cost little, and take less memory
         while ranges < min(max(2 * busy, size / _RANGE_BYTES), _MOST_RANGES):
             ranges *= 2
         tasks = max(4 * busy, min(math.ceil(size / _BLOCK_BYTES), _MOST_RANGES))
@@ -110,11 +112,13 @@ class BySplit(Method):
         pieces, shape = graph.pieces.values(), tree.geode.shape
         terms = summed(self.bits, span) / self.bits(span[-1])
         held = max(x.size + sum(y.size for y in x.needs) for x in pieces)
-        longest = max(x.size for x in pieces)  # which is there twice while it is read
+        longest = max(x.size for x in pieces)
+        # The workspace of the transforms grows to the size of the factors.
+        workspace = max(held - longest, min(8 * longest, sizes.WORKSPACE_BYTES))
         return Estimate(
             integer=terms * sum(x.seconds for x in pieces) + shape.start,
             serial=shape.start + max(graph.way.values()) / 2,  # the rest overlaps other tasks
             tasks=math.ceil(terms * len(pieces)),
-            task_bytes=held + longest + min(8 * longest, sizes.WORKSPACE_BYTES),
+            task_bytes=held + workspace,
             disk_bytes=3 * held,
         ).then(output)

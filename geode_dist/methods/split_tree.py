@@ -24,7 +24,7 @@ from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.numbers.index import Index
 from geode_dist.store.jobs import Job
 from geode_dist.store.packing import fields, pack
-from geode_dist.vector import matrices, scratch
+from geode_dist.vector import matrices, scratch, sizes
 
 _product = lru_cache(maxsize=32)(GeodeProduct)
 
@@ -188,6 +188,8 @@ class Block(Piece):
         if not node.children:
             old = tree.old and tree.old.read(node.steps, len(self.rows), len(self.columns))
             return old or _subproducts(tree.geode).over(node.steps.start, node.steps.stop)
+        if self.size > sizes.WORKSPACE_BYTES / 4:  # reading takes as much memory as the transforms
+            scratch.release()
         early, late = (child.read(rows, columns) for child, rows, columns in self._factors)
         if self.rows.start or self.columns.start or (node.is_column and node.is_row):
             early, late = (replace(x, denominator=mpz(1)) for x in (early, late))

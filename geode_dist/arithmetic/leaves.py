@@ -59,9 +59,10 @@ class Leaves:
         else:
             s, k = (starts.start - self._centre) // self.length, np.arange(len(self._table))
             binomials = accumulate(
-                range(len(k) - 1), lambda c, i: c * (s - i) // (i + 1), initial=1
+                range(len(k) - 1), lambda c, j: c * (s - j) // (j + 1), initial=1
             )
-            shift = matrices.from_integers([[0, *binomials]])[0][np.maximum(k - k[:, None] + 1, 0)]
+            i = k[: len(starts), None]  # so many values depend on no higher difference
+            shift = matrices.from_integers([[0, *binomials]])[0][np.maximum(k - i + 1, 0)]
             values = differences.values(matrices.product(shift, self._table), len(starts), into)
         size = self._steps.size
         return values[:, :-1].reshape(len(starts), size, size, -1), values[:, -1:, None]

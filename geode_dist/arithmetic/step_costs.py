@@ -50,24 +50,33 @@ class Shape:
         return steps * rates.CALL * (20 + self.degree * self.size**2 + self.size**3 / 10)
 
     @property
+    def _leaf(self) -> float:
+        """The steps of a leaf. Its table of differences has `degree` rows for each."""
+        return min(LEAF_BITS / self.entry_bits(1, PLAIN_STEPS), self.steps)
+
+    @property
     def start(self) -> float:
         """What a process spends before its first leaf: compiling, and the table of differences."""
-        rows = self.degree * min(LEAF_BITS / self.entry_bits(1, PLAIN_STEPS), self.steps)
-        table = rows**2 * (self.size**2 + 20) * rates.CALL / 2
-        return rates.KERNEL_IMPORT + rates.compilation(1000) + self.plain(8 * rows) + table
+        rows = self.degree * self._leaf
+        table = 2 * rows**2 * (self.size**2 + 20) * rates.CALL
+        return rates.KERNEL_IMPORT + rates.compilation(300) + self.plain(8 * rows) + table
 
-    def subtree(self, steps: float) -> float:
-        """Return the cost of a full product from its leaves, which cost as much as one level."""
+    def subtree(self, steps: float, ranges: int = 1) -> float:
+        """Return the cost of a full product from its leaves, which cost as much as one level.
+
+        Each of its ranges reads the whole table, and takes the steps around its leaves one by one.
+        """
         leaves, size = self.entry_bits(steps) / LEAF_BITS + 1, self.size
         levels = math.log2(leaves)
         middle = LEAF_BITS << int(levels / 2)  # that level costs the mean of all
         level = leaves * LEAF_BITS / (2 * middle) * by_transforms(size, size, size, middle, middle)
-        return (levels + 1) * level
+        table = 8 * self.degree * self._leaf * size**2 * rates.CALL
+        return (levels + 1) * level + ranges * (table + self.plain(self._leaf))
 
     @property
     def by_transforms(self) -> float:
         """All that is above the ranges costs about as much as two more levels."""
-        return self.start + self.ranges / 4 * self.subtree(4 * self.steps / self.ranges)
+        return self.start + self.ranges / 4 * self.subtree(4 * self.steps / self.ranges, 4)
 
     @cached_property
     def by_flint(self) -> float:

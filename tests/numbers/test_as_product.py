@@ -72,6 +72,10 @@ def test_a_wrong_bit_is_noticed(compiled, monkeypatch):
         GeodeProduct((500, 400, 300)).value()
 
 
+def test_a_large_state_with_few_steps_does_not_pay_for_a_table_of_differences():
+    assert not GeodeProduct((2000,) * 8).shape.worth_compiling
+
+
 @pytest.mark.parametrize("m", [(30_000, 20_000, 0, 25_000), (50_000,) * 4])
 def test_a_long_index_takes_the_transforms_and_a_short_one_does_not(m):
     assert GeodeProduct(m).shape.worth_compiling

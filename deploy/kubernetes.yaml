@@ -13,7 +13,7 @@ spec:
     spec:
       containers:
         - name: scheduler
-          image: &image geode-dist:0.1.0
+          image: &image geode-dist:0.3.0
           args: [dask, scheduler, --protocol, tls, --port, "8786", --dashboard-address, ":8787"]
           ports:
             - {name: tcp-comm, containerPort: 8786, protocol: TCP}
@@ -37,12 +37,13 @@ spec:
         - name: worker
           image: *image
           args: [dask, worker, "tls://geode-scheduler:8786", --name, $(DASK_WORKER_NAME),
-                 --nthreads, "1", --no-dashboard, --dashboard-address, "127.0.0.1:0"]
+                 --nthreads, "1", --memory-limit, 4GiB,
+                 --no-dashboard, --dashboard-address, "127.0.0.1:0"]
           envFrom:
             - secretRef: {name: geode-s3}
           resources:
             requests: {cpu: "1", memory: 4Gi}
-            limits: {memory: 4Gi}
+            limits: {memory: 4Gi} # as --memory-limit, or Dask divides it by the node's cores
           volumeMounts: *mounts
       volumes: *volumes
 ---

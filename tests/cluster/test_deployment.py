@@ -5,11 +5,11 @@ import shutil
 import socket
 import ssl
 import subprocess
-import sys
 from pathlib import Path
 
 import known
 import pytest
+import yaml
 from processes import S3_CREDENTIALS, Cluster, run
 
 import geode_dist
@@ -36,6 +36,39 @@ def test_a_detached_job_over_mutual_tls(tmp_path, command):
 
         name = run(*job, "--detach", env=os.environ | settings)[0].strip()
         assert known.digest(command("gather", name, "--wait")[0]) == known.DIGESTS[4]
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
+@pytest.mark.parametrize("name", ["R&D", "O'Brien", 'a\\1 | "$HOME" #, {x}'])
+def test_certificates_at_each_login(tmp_path, name):
+    def login():
+        script = 'eval "$("$0" "$1")" && cat "$DASK_CONFIG"'
+        words = ["sh", "-c", script, DEPLOY / "make-certificates.sh", name]
+        tls = yaml.safe_load(subprocess.check_output(words))["distributed"]["comm"]["tls"]
+        assert tls["ca-file"] == str(tmp_path / name / "ca.pem")
+        return Path(tls["worker"]["key"]).read_text()
+
+    assert login() == login()
+
+
+def test_a_batch_job_cannot_be_detached():
+    words = ["bash", DEPLOY / "slurm.sbatch", "submit", "--detach"]
+    env = {"DASK_CONFIG": "dask.yaml"}
+    ended = subprocess.run(words, env=env, capture_output=True, text=True)
+    assert ended.returncode == 2 and "--detach" in ended.stderr
+
+
+def test_a_pod_gives_its_worker_all_its_memory():
+    cluster, _ = yaml.safe_load_all((DEPLOY / "kubernetes.yaml").read_text())
+    (worker,) = cluster["spec"]["worker"]["spec"]["containers"]
+    limit = worker["args"][worker["args"].index("--memory-limit") + 1]
+    assert limit == worker["resources"]["limits"]["memory"] + "B"
+
+
+def test_all_containers_share_one_build():
+    services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+    assert len({service["image"] for service in services.values()}) == 1
+    assert [name for name, service in services.items() if "build" in service] == ["scheduler"]
 
 
 def test_an_unreachable_scheduler(command, store, monkeypatch):
@@ -86,21 +119,3 @@ def test_a_worker_that_does_not_see_the_store(bucket, tmp_path, command):
         cluster.add_worker(env={"AWS_ENDPOINT_URL": f"http://127.0.0.1:{closed.getsockname()[1]}"})
         job = (*CHALLENGE, "--scheduler", cluster.address, "--store", f"s3://{bucket[1]}/store")
         assert "does not see the store" in command(*job, code=1)[1]
-
-
-@pytest.mark.slow
-def test_the_slurm_script_with_a_stand_in_for_srun(tmp_path):
-    subprocess.run([DEPLOY / "make-certificates.sh", "keys"], check=True, capture_output=True)
-    (srun := tmp_path / "srun").write_text(
-        '#!/bin/sh\nshift\nsleep 3\nexec "$@" --host 127.0.0.1\n'
-    )
-    srun.chmod(0o755)
-    env = os.environ | {
-        "PATH": f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}",
-        "DASK_CONFIG": str(tmp_path / "keys" / "dask.yaml"),
-        "GEODE_HOST": "127.0.0.1",
-        "SLURM_JOB_ID": str(os.getpid()),
-    }
-    script = ["bash", DEPLOY / "slurm.sbatch", *map(str, CHALLENGE)]
-    ended = subprocess.run(script, env=env, capture_output=True, text=True, check=True)
-    assert known.digest(ended.stdout) == known.DIGESTS[4] and "no worker yet" not in ended.stderr

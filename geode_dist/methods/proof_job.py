@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
+from geode_dist.errors import ContradictionError
 from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.proof_request import Proof
 from geode_dist.numbers.index import label
@@ -135,7 +136,7 @@ class Proving:
             run.until_right(pieces, partial(self._attempt, run, pieces), "the proof")
             if all(piece.task.confirmed_by(piece.get()) for piece in pieces):
                 return {"statement": self.request.statement}
-        raise AssertionError("the longer series need not end")
+        raise ContradictionError("the results of the proof's tasks have changed in the store")
 
     def _attempt(
         self, run: "Run", pieces: list[Remainder], doubted: list[Remainder]

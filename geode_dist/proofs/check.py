@@ -377,18 +377,17 @@ def _least_on_a_line(line: Claim, coefficients: Iterable[fmpz_mpoly]) -> None:
     irreducible = not remainder and [f.degree() for f, _ in rest.factor()[1]] == [order - 1]
     _applies(irreducible, "the characteristic polynomial has too many factors")
 
-    # Then G(n + 1)/G(n) is a quotient of polynomials of at most this degree, from `first` on.
+    # Then G(n + 1)/G(n) is a quotient of polynomials of at most this degree.
     prime = next(p for p in count(101) if fmpz(p).is_prime() and cs[-1][degree] % p)
     roots = sum(times for _, times in nmod_poly(cs[-1], prime).roots())
     low, high = _root_bound(cs[-1](1 - order - n)), _root_bound(cs[0])
     fixed = sum(x(0) for x, s in zip(line.m, line.step, strict=True) if not s)
     bound = int(roots * (1 + low + high) + fixed)
     _applies(bound <= MAX_DEGREE, f"one of order 1 may have a degree above {MAX_DEGREE:,}")
-    first = order + max(high, _root_bound(cs[-1]))
+    first = 1 + max(high, _root_bound(cs[-1]))
     terms = [_geode([int(x(first + j)) for x in line.m]) for j in range(order)]
-    _applies(
-        not _may_be_rational(cs, terms, first, bound), "G(n + 1)/G(n) fits a rational function"
-    )
+    rational = _may_be_rational(cs, terms, first, bound)
+    _applies(not rational, "G(n + 1)/G(n) fits a rational function")
 
 
 def _root_bound(f: fmpz_poly) -> int:
@@ -411,15 +410,14 @@ def _geode(m: list[int]) -> int:
 
 
 def _may_be_rational(cs: list[fmpz_poly], terms: list[int], first: int, degree: int) -> bool:
-    """Unroll the terms modulo PRIME, and tell whether a fraction may fit their ratios."""
+    """Unroll modulo PRIME. Tell whether a fraction may fit each new term over the one before."""
     *lower, leading = (nmod_poly(c, PRIME) for c in cs)
     x, values = nmod_poly([0, 1], PRIME), [leading[0] * 0 + term for term in terms]
     fitted, nodes = 0 * x, x**0
     for n in range(first, first + 2 * degree + 2):
-        _applies(bool(leading(n) * values[0]), "a term or a c_j vanishes modulo the prime")
+        _applies(bool(leading(n) * values[-1]), "a term or a c_j vanishes modulo the prime")
         values.append(-sum(c(n) * y for c, y in zip(lower, values, strict=True)) / leading(n))
-        ratio = values[1] / values[0]
-        fitted += nodes * ((ratio - fitted(n)) / nodes(n))
+        fitted += nodes * ((values[-1] / values[-2] - fitted(n)) / nodes(n))
         nodes, values = nodes * (x - n), values[1:]
     while fitted.degree() > degree + 1:
         nodes, fitted = fitted, nodes % fitted

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from geode_dist.api import theorems
+from geode_dist.api import given, theorems
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
 from geode_dist.defaults import STORE
+from geode_dist.errors import InputError
 
 if TYPE_CHECKING:
     from geode_dist.coordinator.submission import Where
@@ -51,19 +52,32 @@ def prove(
 
 
 def check(
-    certificate: Annotated[str, Argument(metavar="CERT", help="From `prove`.")],
+    certificate: Annotated[
+        str,
+        Argument(metavar="CERT", help="From `prove`. With --terms, a typed or JSON recurrence."),
+    ],
+    terms: opt.Terms = None,
+    offset: opt.Offset = None,
+    column: opt.Column = None,
     store: opt.StorePath = STORE,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
 ) -> None:
     """Check a certificate, and state the theorem that it proves.
 
-    A long check runs as a job, which the same command resumes.
+    A long check runs as a job, which the same command resumes. With --terms, test a recurrence on
+    those terms instead, and name the first one that fails.
 
     \b
     Example:
       geode-dist check certificate.json
+      geode-dist check recurrence.txt --terms my-sequence.txt
     """
+    if terms is not None:
+        emit([given.check_terms(certificate, terms, offset, column)])
+        return
+    if (offset, column) != (None, None):
+        raise InputError("--offset and --column go with --terms")
     from geode_dist.coordinator.submission import Where
 
     emit([str(theorems.checked(certificate, Where(store, scheduler, workers), _submit))])

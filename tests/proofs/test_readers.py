@@ -124,3 +124,12 @@ def test_each_kind_of_file_is_named(guessed, command):
         geode_dist.check(found)
     with pytest.raises(geode_dist.InputError, match="takes a recurrence"):
         geode_dist.prove([1, 2, 3])
+
+
+def test_check_tests_a_recurrence_on_terms(command):
+    Path("rec.txt").write_text("a(n) = 2*a(n-1) + a(n-2)")
+    Path("right.txt").write_text("1, 2, 5, 12, 29")
+    Path("wrong.txt").write_text("1, 2, 5, 13, 29")
+    assert "holds" in command("check", "rec.txt", "--terms", "right.txt")[0]
+    assert "a(4)" in command("check", "rec.txt", "--terms", "wrong.txt", "--offset", 1, code=1)[1]
+    assert "go with --terms" in command("check", "rec.txt", "--offset", 1, code=2)[1]

@@ -8,6 +8,7 @@ Horner's rule along each axis gives the usual ones. Neither leaves the simplex.
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from operator import mul, sub
 
 import numpy as np
 from flint import nmod_poly
@@ -17,7 +18,6 @@ from geode_dist.arithmetic.crt import product_levels
 from geode_dist.vector import arrays
 from geode_dist.vector.arrays import Residues, assign
 from geode_dist.vector.iterate import Integers
-from geode_dist.vector.trace import Value
 
 FIRST = 1000
 """The points start here, far from the small indices at which the system may degenerate."""
@@ -107,14 +107,10 @@ def _passes(runs: Residues, length: int) -> Iterator[tuple[slice, Residues, Resi
         yield slice(t, t + count), rows[:, :-1], rows[:, 1:]
 
 
-def _difference(a: Value, b: Value) -> list[Value | int]:
-    return [a - b]
-
-
 def _to_newton(runs: Residues, scales: Residues, p: int) -> None:
     for _, low, high in _passes(runs, len(scales)):
-        assign(p, high[:, ::-1], _difference, high[:, ::-1], low[:, ::-1])
-    assign(p, runs[: len(scales)], arrays.product, runs[: len(scales)], scales)
+        assign(p, high[:, ::-1], sub, high[:, ::-1], low[:, ::-1])
+    assign(p, runs[: len(scales)], mul, runs[: len(scales)], scales)
 
 
 def _from_newton(runs: Residues, nodes: Residues, p: int) -> None:

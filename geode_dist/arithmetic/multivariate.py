@@ -7,6 +7,7 @@ prime. python-flint takes them in and out one by one, at less than half the spee
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
 from itertools import accumulate, chain, repeat
+from operator import mul
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -104,7 +105,7 @@ def evaluate(exponents: NDArray[Any], rows: Integers, point: Sequence[int], p: i
     for x, column in zip(point, exponents.T, strict=True):
         products = accumulate(repeat(x, column.max()), lambda y, x: y * x % p, initial=1)
         powers = np.fromiter(products, np.float64)
-        arrays.assign(p, monomials, arrays.product, monomials, arrays.lanes(powers[column]))
+        arrays.assign(p, monomials, mul, monomials, arrays.lanes(powers[column]))
     summands = monomials[:, : len(exponents)].astype(np.int64)
     halves = (half.sum(axis=1).tolist() for half in (summands >> 25, summands & (2**25 - 1)))
     return [((high << 25) + low) % p for high, low in zip(*halves, strict=True)]

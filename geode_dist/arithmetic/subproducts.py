@@ -6,9 +6,7 @@ No content is removed above the leaves: finding it would cost as much as it save
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
-from flint import fmpz_mat
 from gmpy2 import mpz
 
 from geode_dist.arithmetic import truncated
@@ -24,11 +22,6 @@ class Subproduct:
 
     matrix: Matrix
     denominator: mpz
-
-    @classmethod
-    def of(cls, matrix: fmpz_mat, denominator: int) -> Self:
-        rows = [list(map(int, row)) for row in matrix.tolist()]
-        return cls(matrices.from_integers(rows), mpz(denominator))
 
     @property
     def column(self) -> list[mpz]:
@@ -67,7 +60,8 @@ class Subproducts:
         return product
 
     def _plain(self, lo: int, hi: int) -> Subproduct:
-        return Subproduct.of(self._steps.product(lo, hi), int(self._steps.divisors(lo, hi)))
+        rows = [list(map(int, row)) for row in self._steps.product(lo, hi).tolist()]
+        return Subproduct(matrices.from_integers(rows), mpz(int(self._steps.divisors(lo, hi))))
 
     def _from_leaves(self, lo: int, hi: int) -> Subproduct:
         """Multiply the leaves in pairs, a whole level at once.

@@ -4,7 +4,7 @@ The kernel and the transforms need numpy and LLVM, so they are imported only whe
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import gmpy2
 from gmpy2 import mpz
@@ -60,15 +60,16 @@ def along(line: Line, span: range) -> Iterator[mpz]:
     """Yield G at each n in `span`. Neighbouring terms share their primes and the kernel's code."""
     within_reach(line.at(span[-1]))
     for start in range(0, len(span), _TERMS_AT_ONCE):
-        indices = line.over(span[start : start + _TERMS_AT_ONCE])
-        last, bits = indices[-1], bound_bits(indices[-1])
-        # Each term pays its share of the tree of primes, and of the kernel's start.
-        by_kernel = costs.by_residues(last) - costs.product_tree(bits) * (1 - 1 / len(indices))
-        by_kernel += _kernel_start(last) / len(span)
-        if len(indices) > 1 and by_kernel < splitting_seconds(last):
-            yield from by_residues(indices)
-        else:
-            yield from map(geode, indices)
+        yield from _several(line.over(span[start : start + _TERMS_AT_ONCE]), among=len(span))
+
+
+def _several(indices: Sequence[Index], among: int) -> Iterable[mpz]:
+    """Each index pays its share of the tree of primes, and `among` so many the kernel's start."""
+    m = within_reach(max(indices, key=sum))
+    by_kernel = costs.by_residues(m) - costs.product_tree(bound_bits(m)) * (1 - 1 / len(indices))
+    if len(indices) > 1 and by_kernel + _kernel_start(m) / among < splitting_seconds(m):
+        return by_residues(indices)
+    return map(geode, indices)
 
 
 def by_residues(indices: Sequence[Index]) -> list[mpz]:
@@ -81,26 +82,27 @@ def by_residues(indices: Sequence[Index]) -> list[mpz]:
     return [tree.combine(column) for column in kernel.residues(indices, primes).T.tolist()]
 
 
-def geode_modulo(m: Index, modulus: int) -> mpz:
-    """Return G(m) modulo any positive integer.
-
-    This takes O(N) steps unless the modulus has a prime factor that the steps divide by.
-    """
+def values(indices: Sequence[Index], modulus: int | None) -> list[int]:
+    """Return G at each index, exactly or modulo any positive integer."""
     from geode_dist.numbers import kernel
 
-    if modulus == 1 or not any(m):
-        return mpz(1) % modulus
-    if kernel.accepts(modulus, sum(m)):
-        return mpz(int(kernel.residues([m], [modulus])[0, 0]))
-    largest = max(*m, *support(m))
-    stepwise = GeodeProduct(m, mirrored=False).shape.plain(sum(m)) < costs.by_residues(m)
-    if stepwise and math.gcd(modulus, sum(m) + 1) == 1 and _rough(modulus, max(largest, 2)):
-        return mpz(stepwise_residue(m, modulus))
-    return geode(m) % modulus
+    if modulus and kernel.accepts(modulus, max(map(sum, indices))):
+        return list(kernel.residues(indices, [modulus])[0].tolist())
+    if modulus and len(indices) == 1 and _goes_stepwise(indices[0], modulus):
+        return [stepwise_residue(indices[0], modulus)]
+    return [int(x % modulus if modulus else x) for x in _several(indices, len(indices))]
 
 
-def _rough(modulus: int, bound: int) -> bool:
-    """Tell whether the modulus has no prime factor up to the bound."""
-    return modulus > bound and (
-        gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1
-    )
+def geode_modulo(m: Index, modulus: int) -> mpz:
+    """No long number is needed, unless the steps divide by a prime factor of the modulus."""
+    return mpz(values([m], modulus)[0] if modulus > 1 else 0)
+
+
+def _goes_stepwise(m: Index, modulus: int) -> bool:
+    """Tell whether the steps are quicker than G(m) itself, and divide by units alone."""
+    bound = max(*m, *support(m), 2)
+    if not any(m) or modulus <= bound or math.gcd(modulus, sum(m) + 1) > 1:
+        return False
+    if GeodeProduct(m, mirrored=False).shape.plain(sum(m)) > costs.by_residues(m):
+        return False
+    return gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1

@@ -17,7 +17,7 @@ splitting on polynomials in r.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -30,6 +30,18 @@ Element = Any
 """An element of a commutative ring that mixes with `int`."""
 
 
+def congruent_pairs(positions: Index) -> Iterator[tuple[int, int, int]]:
+    """Yield e > 1, a position, and the first other one that is congruent to it modulo e.
+
+    >>> list(congruent_pairs((1, 2, 3, 4)))
+    [(2, 3, 1), (2, 4, 2), (3, 4, 1)]
+    """
+    for e in range(2, positions[-1] - positions[0] + 1):
+        first: dict[int, int] = {}
+        yield from ((e, i, first[i % e]) for i in positions if first.setdefault(i % e, i) != i)
+
+
+@cache
 class _Filter:
     """Multiplies a series by κ_e, one coefficient at a time, with φ(e) numbers of memory.
 
@@ -69,14 +81,7 @@ class GeneralStep:
 
     def __init__(self, positions: Index) -> None:
         self.positions = positions
-        # Each position is compared with the first one that is congruent to it modulo e.
-        self._filters: list[tuple[int, int, int, _Filter]] = []
-        for e in range(2, positions[-1] - positions[0] + 1):
-            kappa = _Filter(e)
-            first: dict[int, int] = {}
-            for i in positions:
-                if first.setdefault(i % e, i) != i:
-                    self._filters.append((e, i, first[i % e], kappa))
+        self._filters = [(e, i, first, _Filter(e)) for e, i, first in congruent_pairs(positions)]
         self.size = len(positions) + sum(kappa.size for *_, kappa in self._filters)
         self.divisors = sorted({kappa.at_one for *_, kappa in self._filters} - {1, 2})
         """The odd primes that the step divides by."""
@@ -126,4 +131,4 @@ class GeneralStep:
         return [*series, *memories, -2 * (w + 1 + r) * next(numbers) - t]
 
 
-general_step = system = cache(GeneralStep)
+general_step = cache(GeneralStep)

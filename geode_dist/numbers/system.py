@@ -22,7 +22,7 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from geode_dist.numbers.index import Index
-from geode_dist.numbers.step import Element
+from geode_dist.numbers.step import Element, congruent_pairs
 
 Divide = Callable[[Element, Hashable], Element]
 _ByOrder = dict[int, Element]
@@ -65,13 +65,7 @@ class MomentSystem:
     """
 
     def __init__(self, positions: Index) -> None:
-        self.positions = positions
-        self.pairs: list[_Pair] = []
-        for f in range(2, positions[-1] - positions[0] + 1):
-            first: dict[int, int] = {}
-            self.pairs += [
-                _Pair(f, j, first[j % f]) for j in positions if first.setdefault(j % f, j) != j
-            ]
+        self.positions, self.pairs = positions, [_Pair(*x) for x in congruent_pairs(positions)]
         self.size = 1 + sum(len(pair.state) for pair in self.pairs)
 
     def initial(self, a: int) -> list[fmpq]:

@@ -8,6 +8,7 @@ scaled so that c_order is monic in the moving variable.
 import math
 import random
 from dataclasses import dataclass, replace
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from geode_dist.arithmetic.interpolation import FIRST, Simplex, simplex
 from geode_dist.arithmetic.multivariate import Coefficients, evaluate
 from geode_dist.equations.recurrence import dense
 from geode_dist.equations.unroll import open_terms
+from geode_dist.numbers import exact
 from geode_dist.numbers.index import Line
 from geode_dist.recurrences import confirmation
 from geode_dist.recurrences.confirmation import NEAR
@@ -80,7 +82,7 @@ class Ansatz:
         if not (leading := int(columns[self.places[self.degree], -1])):
             return None
         image = arrays.lanes(columns.ravel()[::-1])
-        arrays.assign(p, image, arrays.product, image, arrays.lanes([pow(leading, -1, p)]))
+        arrays.assign(p, image, mul, image, arrays.lanes([pow(leading, -1, p)]))
         return arrays.integers(image[: self.size], p)
 
     def plausible(self, image: Integers, p: int) -> bool:
@@ -111,5 +113,5 @@ class Ansatz:
         valid_from, checked = confirmation.on_its_data(found, used)
         found = replace(found, valid_from=valid_from, evidence=evidence | checked)
         needed = open_terms(found, 0, checked["checked_ranges"][-1][0])
-        terms = map(Integer, confirmation.values(self.line.over(needed), modulus))
+        terms = map(Integer, exact.values(self.line.over(needed), modulus))
         return replace(found, terms=dict(zip(needed, terms, strict=True)))

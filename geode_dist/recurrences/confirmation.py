@@ -13,19 +13,13 @@ from geode_dist.arithmetic.primes import fresh_primes
 from geode_dist.equations.misfits import holds, misfits
 from geode_dist.errors import NotFoundError
 from geode_dist.guessing.basis import SPARE
-from geode_dist.numbers import exact, kernel
+from geode_dist.numbers import kernel
+from geode_dist.numbers.exact import values
 from geode_dist.numbers.index import Index, Line, moved
 from geode_dist.recurrences.on_line import LineRecurrence
 from geode_dist.recurrences.pure import PureRecurrence
 
 NEAR, _FAR = 300, 5000
-
-
-def values(indices: Sequence[Index], p: int | None) -> list[int]:
-    """Return G at each index, exactly or modulo any prime."""
-    if p and kernel.accepts(p, max(map(sum, indices))):
-        return list(kernel.residues(indices, [p])[0].tolist())
-    return [int(x % p if p else x) for x in exact.by_residues(indices)]
 
 
 def holds_at(points: list[Index], weights: Sequence[Sequence[int]], step: Index, p: int) -> bool:

@@ -12,6 +12,7 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from operator import mul
 
 import numpy as np
 from flint import nmod_mat, nmod_poly
@@ -20,7 +21,7 @@ from geode_dist.arithmetic.interpolation import FIRST, fraction, ramps
 from geode_dist.numbers.index import Index, Line, support
 from geode_dist.numbers.system import system
 from geode_dist.vector import arrays
-from geode_dist.vector.arrays import Map, Residues, assign, inverses, lanes, less_product, product
+from geode_dist.vector.arrays import Map, Residues, assign, inverses, lanes, less_product
 from geode_dist.vector.iterate import Integers
 from geode_dist.vector.trace import Value
 
@@ -78,12 +79,12 @@ def _unit_step(positions: Index, i: int, bits: int) -> Map:
     return Map(formula, ours.size + len(positions) + len(names), bits)
 
 
-def _dot(*xs: Value) -> list[Value | int]:
-    return [sum(a * b for a, b in zip(xs[::2], xs[1::2], strict=True))]
+def _dot(*xs: Value) -> Value | int:
+    return sum(map(mul, xs[::2], xs[1::2]))
 
 
-def _times_sum(x: Value, a: Value, b: Value) -> list[Value | int]:
-    return [x * (a + b)]
+def _times_sum(x: Value, a: Value, b: Value) -> Value | int:
+    return x * (a + b)
 
 
 def _matrices(points: Integers, step: Index, p: int) -> tuple[Residues, Residues]:
@@ -130,8 +131,8 @@ def _kernel(matrices: Residues, p: int) -> Residues:
         zeros = np.flatnonzero(arrays.integers(row[k], p) == 0)
         row[k, zeros], right, below = 1, row[k + 1 :], a[k + 1 :, k + 1 :]
         awkward.update(zeros)
-        assign(p, result[-1], product, result[-1], row[k])
-        assign(p, right, product, right, inverses(row[k], p))
+        assign(p, result[-1], mul, result[-1], row[k])
+        assign(p, right, mul, right, inverses(row[k], p))
         assign(p, below, less_product, below, a[k + 1 :, k, None], right)
     result[:-1] = 0
     for k in reversed(range(1, len(result))):
@@ -172,8 +173,8 @@ class Scale:
         for (form, below), cs in constants.items():
             side = sides[int(below)]
             assign(p, side, _times_sum, side, lanes(points @ form % p), lanes(cs))
-        assign(p, sides[0], product, sides[0], inverses(sides[1], p))
-        assign(p, result, product, result, sides[0])
+        assign(p, sides[0], mul, sides[0], inverses(sides[1], p))
+        assign(p, result, mul, result, sides[0])
         return arrays.integers(result[:, : len(points)].T, p)
 
 

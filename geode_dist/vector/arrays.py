@@ -6,6 +6,7 @@ contiguous, and a multiple of WIDTH long. One that is just WIDTH long is repeate
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from operator import mul
 
 import gmpy2
 import numpy as np
@@ -16,6 +17,7 @@ from geode_dist.vector.trace import Program, Value
 
 Residues = NDArray[np.float64]
 Formula = Callable[..., Sequence[Value | int]]
+Expression = Callable[..., Value | int]
 
 WIDTH = 8
 _INVERTED_SINGLY = 4 * WIDTH
@@ -75,21 +77,17 @@ class Map:
 
 
 @cache
-def _compiled(formula: Formula, inputs: int, bits: int) -> Map:
-    return Map(formula, inputs, bits)
+def compiled(formula: Expression, inputs: int, bits: int) -> Map:
+    return Map(lambda *xs: [formula(*xs)], inputs, bits)
 
 
-def assign(p: int, output: Residues, formula: Formula, *inputs: Residues) -> None:
+def assign(p: int, output: Residues, formula: Expression, *inputs: Residues) -> None:
     """Apply a formula with one result. It is compiled once, so it must not be made anew."""
-    _compiled(formula, len(inputs), p.bit_length())(p, [output], *inputs)
+    compiled(formula, len(inputs), p.bit_length())(p, [output], *inputs)
 
 
-def product(a: Value, b: Value) -> list[Value | int]:
-    return [a * b]
-
-
-def less_product(x: Value, a: Value, b: Value) -> list[Value | int]:
-    return [x - a * b]
+def less_product(x: Value, a: Value, b: Value) -> Value:
+    return x - a * b
 
 
 def lanes(x: ArrayLike) -> Residues:
@@ -116,8 +114,8 @@ def inverses(x: Residues, p: int) -> Residues:
     rows = np.ones((-(-x.size // _INVERTED_SINGLY), _INVERTED_SINGLY))
     rows.reshape(-1)[: x.size] = x.reshape(-1)
     before, after = np.ones((2, len(rows) + 1, _INVERTED_SINGLY))
-    assign(p, before[1:], product, before[:-1], rows)
+    assign(p, before[1:], mul, before[:-1], rows)
     after[0] = [gmpy2.invert(total, p) for total in integers(before[-1], p).tolist()]
-    assign(p, after[1:], product, after[:-1], rows[::-1])
-    assign(p, rows, product, before[:-1], after[-2::-1])
+    assign(p, after[1:], mul, after[:-1], rows[::-1])
+    assign(p, rows, mul, before[:-1], after[-2::-1])
     return rows.reshape(-1)[: x.size].reshape(x.shape)

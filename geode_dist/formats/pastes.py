@@ -4,7 +4,7 @@
     items  = item, separated by commas, semicolons, spaces or line breaks
     item   = [index] number | bracket items bracket
     index  = a(3) = | a[3] == | a_3 = | 3: | 3 ->
-    number = -12 | 1/3 | -(1/3) | 12.0 | mpz(12) | Fraction(1, 3) | \\frac{1}{3}
+    number = -12 | 1/3 | -(1/3) | 0.25 | "1,200" | mpz(12) | Fraction(1, 3) | \\frac{1}{3}
 
 Prompts, comments, quotes and type names are passed over. Anything else is an error, so no number
 is dropped unseen. What the nesting and the separators mean is for `terms.py` to say.
@@ -13,6 +13,7 @@ is dropped unseen. What the nesting and the separators mean is for `terms.py` to
 import io
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -44,7 +45,8 @@ _PROMPT = re.compile(
     r"(?:(?:(?:gp ?|julia)?>++|\? |sage:|\.{3,4}:"
     r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*+)++"
 )
-_RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
+RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
+_LATEX_TABLE = re.compile(r"\\\\(?=\s*+(?:\\hline\s*+)?$)|\\hline|\\(?:begin|end)\{tabular\}.*")
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
 _STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
 
@@ -54,11 +56,14 @@ _PAIR = re.compile(r"\d[\s,;]++[-+]?\d")
 _RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
 _HOLDS_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
-    rf"|(?:^|[:=])\W*?{_NUMBER}\s*+[,;]"
+    rf"|(?:^|[:=])\W*?{_NUMBER}[\s\"']*+[,;]"
     r"|^\W*+(?:(?<=#).*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)\W*+$",
     re.IGNORECASE,
 )
-_SPOILT_ROW = re.compile(r"(?i)[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+|.*\d\W++(?:nan|n/a)\W*+")
+_TABLE_ROW = re.compile(
+    r"[^,;\t]{1,12}[,;\t][-+]?[\d/]++[,;\t]*+|.*\d\W++(?:nan|n/a)\W*+|\W*+\d++[\s,;|]++-?\d.*",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z]++(?:/0)?[!?]).*")
 """A spreadsheet's #N/A or #VALUE! stands for a term, and is no comment."""
 
@@ -69,7 +74,8 @@ _TOKEN = re.compile(
       \s*+ (?::=|==?|:|->) \s*+
     | ["']? (?P<key> -?N ) ["']? \s*+ (?::|->|=>) (?!\s*+$) \s*+
     | (?P<sign> [-+]\s? )? (?P<number>
-          N (?: (?P<point> \.0{0,2}(?![\d.]) ) | L | \ ?//?\ ?N )?
+          (?P<decimal> N \.[0-9]*+ (?!\.) ) | N (?: L | \ ?//?\ ?N )?
+        | (?P<thousands> "-?[1-9][0-9]{0,2} (?:,[0-9]{3})++ " )
         | \( -?N (?: /N\) | \)/N )
         | \\[dt]?frac \{-?N\} \{N\}
         | (?:\w{1,20}\.)? (?: (?:f?mpz|u?int\d*|Integer|ZZ) \( -?N \)
@@ -89,7 +95,7 @@ _PLAIN_LINE = re.compile(r"(-?[0-9]++)(?: (-?[0-9]++))?")
 _DIGITS = re.compile(r"(?<!\w)-?[0-9]++")
 _SPREADSHEET = {
     re.compile(r"^(?:-?\d++[\s,;]++)?(\(\d++\))[\s,;]*+$"): "with a sign, or bare",
-    re.compile(r'("-?\d{1,3}(?:,\d{3})++")'): "without marks at the thousands",
+    re.compile(r'(?!"[^"]*+"$)("-?(?:0,\d++|\d++,(?!\d{3}")\d++)")'): "with a decimal point",
 }
 _THOUSANDS = {",", "\xa0", "\u2009", "\u202f"}
 
@@ -115,7 +121,8 @@ def lines(text: str) -> Iterator[Line]:
     for number, raw in enumerate(io.StringIO(plain, newline=None), 1):
         if number > MAX_ITEMS:
             raise InputError(f"the file is past the limit of {MAX_ITEMS:,} lines")
-        line = (_COMMENT.sub("", raw) if "#" in raw else raw).strip()
+        line = _COMMENT.sub("", raw) if "#" in raw else raw
+        line = (_LATEX_TABLE.sub("", line) if "\\" in line else line).strip()
         if prompt := _PROMPT.match(line):
             line = line[prompt.end() :]
         if line.endswith("\\"):  # as Maple and Mathematica break a long number
@@ -133,7 +140,7 @@ def parse(text: Iterable[Line]) -> list[Item]:
     for number, line in text:
         if parser.items and parser.read_plain(number, line):
             continue
-        if _RULE.fullmatch(line):  # of a table; between terms it may stand for one, or divide two
+        if RULE.fullmatch(line):  # of a table; between terms it may stand for one, or divide two
             parser.ended = bool(parser.items)
             continue
         line = parser.unlabelled(line)
@@ -150,7 +157,41 @@ def parse(text: Iterable[Line]) -> list[Item]:
                 "Start a title with #, or put the terms in brackets"
             )
         log.info("Line %d is taken as a title: %r", number, shorten(line))
+    _check_exact(parser.decimals)
     return parser.items
+
+
+def cells(column: Iterable[Line]) -> list[Item]:
+    """Read the cells of a table, of which each must be one number."""
+    parser = _Parser()
+    for count, (number, cell) in enumerate(column, 1):
+        parser.read(number, f'"{cell}"' if "," in cell else cell)
+        if len(parser.items) != count or isinstance(parser.items[-1].value, list):
+            raise InputError(f"line {number}: expected one number, not {shorten(cell)!r}")
+    _check_exact(parser.decimals)
+    return parser.items
+
+
+def _check_exact(decimals: list[Line]) -> None:
+    """Refuse decimals that look rounded, or as if their points marked the thousands.
+
+    A long decimal is believed if its denominator is a power of 2, which is unlikely by chance, or
+    if the decimals grow to its length a place or two at a time, and do not stop there.
+    """
+    widths, longest = Counter(len(text.partition(".")[2]) for _, text in decimals), 0
+    thousands = all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) for _, text in decimals)
+    for number, text in decimals:
+        whole, part = text.split(".")
+        places = len(part.rstrip("0"))
+        binary = mpz(part[:places] or 0) % mpz(5) ** places == 0
+        doubtful = places > 2 and not binary and (places > longest + 2 or widths[len(part)] > 2)
+        if doubtful or thousands or (not places and len(whole) > _FLOAT_DIGITS):
+            other = ", or have a mark at the thousands" if thousands else ""
+            raise InputError(
+                f"line {number}: {shorten(text)} may be rounded{other}. "
+                "Give exact terms, as integers or as fractions p/q"
+            )
+        longest = max(longest, places)
 
 
 def is_data(line: str) -> bool:
@@ -167,7 +208,7 @@ def _is_title(line: str) -> bool:
 
 def _doubtful(title: str, items: list[Item]) -> bool:
     """Terms in a title do no harm if a bracket, or an index on each line, shows the start."""
-    if _SPOILT_ROW.fullmatch(title) or sum(map(title.count, "([{")) > sum(map(title.count, ")]}")):
+    if _TABLE_ROW.fullmatch(title) or sum(map(title.count, "([{")) > sum(map(title.count, ")]}")):
         return True
     at = [item.line for item in items[:5]]
     indexed = len(at) == 5 and at[0] == at[1] < at[2] == at[3] < at[4]
@@ -178,6 +219,7 @@ def _doubtful(title: str, items: list[Item]) -> bool:
 class _Parser:
     def __init__(self) -> None:
         self.items: list[Item] = []
+        self.decimals: list[Line] = []
         self.ended = False
         self._open = [self.items]
         self._line, self._gap, self._name, self._count = 0, "", "", 0
@@ -244,8 +286,6 @@ class _Parser:
         text, sign, first = token[0], token["sign"] or "", not self._open[-1]
         if len(text) > MAX_DIGITS:
             raise self._error(f"a term is past the limit of {MAX_DIGITS:,} digits")
-        if token["point"] and token["number"].index(".") > _FLOAT_DIGITS:
-            raise self._error(f"{shorten(text)} is a float, which may be rounded")
         if sign[1:] and not (indexed or "," in self._gap or (self._open[1:] and first)):
             raise self._error(f"{shorten(text)!r} may be a sign, a bullet or a difference")
         if self.ended:
@@ -254,7 +294,10 @@ class _Parser:
             raise self._error(f"there is no separator before {shorten(text)}")
         if self._gap in _THOUSANDS and len(text) == 3 and text.isdigit():
             self._gap += "?"
-        digits = _DIGITS.findall(token["number"].removesuffix(token["point"] or ""))
+        digits = _DIGITS.findall((token["thousands"] or "").replace(",", "") or token["number"])
+        if token["decimal"]:
+            self.decimals.append((self._line, token["decimal"]))
+            digits = ["".join(digits), "1".ljust(len(text) - text.index("."), "0")]
         value = as_term("/".join(digits), f"line {self._line}: a term")
         return -value if "-" in sign else value
 

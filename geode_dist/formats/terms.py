@@ -10,12 +10,21 @@ from geode_dist.arithmetic.integers import natural, shorten
 from geode_dist.arithmetic.rationals import Term, as_term, term_text
 from geode_dist.errors import InputError
 from geode_dist.formats import pastes
+from geode_dist.formats.pasted_series import read_series
+from geode_dist.formats.pasted_tables import read_table
 from geode_dist.formats.pastes import MAX_ITEMS, Item
 
 log = logging.getLogger(__name__)
 
 _MAX_OFFSET = 10**12
 _FIELD = re.compile(r"%([A-Za-z]) (?:(A\d{6}) ?)?")
+_CALL = re.compile(
+    r"""(?: \w++ \s*+ :?= \s*+ )? (?!SeriesData) [^\W\d][\w.:-]*+ (?:\[\w++\](?=\())? [(\[] \s*+
+    (?: \w++ \s*+ = \s*+ )? (?P<list> [\[{] (?: NUMBERS | [\[{(] NUMBERS [\]})] )++ [\]}] ) \s*+
+    (?: , (?! .* [\[{] \s*+ -?\d ) .* )? [)\]] [\s;:]*+""".replace("NUMBERS", r"[-+\d\s,./]++"),
+    re.VERBOSE,
+)
+"""A call whose first argument is its only list of numbers."""
 
 Row = list[Item]
 
@@ -25,7 +34,9 @@ def as_terms(terms: Any, offset: Any, column: Any = None) -> tuple[list[Term], i
     if offset is not None:
         offset = natural(offset, "the offset", -_MAX_OFFSET, _MAX_OFFSET)
     if isinstance(terms, str):
-        own, values = read_terms(terms)
+        own, values = read_terms(terms, None if column is None else str(column))
+    elif column is not None:
+        raise InputError("a column goes with a table, given as text")
     elif isinstance(terms, Mapping):  # whose iterator would give the indices alone
         own = natural(min(terms, default=0), "the first index", -_MAX_OFFSET, _MAX_OFFSET)
         if gaps := [n for n in range(own, own + len(terms)) if n not in terms]:
@@ -47,8 +58,10 @@ def as_terms(terms: Any, offset: Any, column: Any = None) -> tuple[list[Term], i
     return values, first
 
 
-def read_terms(text: str) -> tuple[int | None, list[Term]]:
+def read_terms(text: str, column: str | None = None) -> tuple[int | None, list[Term]]:
     """Return the first index, if the text gives one, and the terms.
+
+    What is no plain list may still be a list in a call, a power series, or a table.
 
     >>> read_terms("# a b-file\\n3 5\\n4 −14\\n")
     (3, [mpz(5), mpz(-14)])
@@ -56,10 +69,29 @@ def read_terms(text: str) -> tuple[int | None, list[Term]]:
     (None, [mpz(1), mpq(-1,3), mpz(2)])
     """
     text, offset = _oeis_entry(text)
-    items, bracketed = pastes.parse(pastes.lines(text)), False
+    if column is None:
+        try:
+            return _listed(pastes.lines(text), offset)
+        except InputError as error:
+            refusal = error
+    lines = list(pastes.lines(text))
+    if column is None and (call := _CALL.fullmatch(" ".join(line for _, line in lines))):
+        return _listed([(lines[0][0], call["list"])], None)
+    if column is None and (series := read_series(lines)):
+        return series
+    if rows := read_table(lines, column):
+        return _of_rows(rows, None)
+    raise refusal
+
+
+def _listed(lines: Iterable[pastes.Line], offset: int | None) -> tuple[int | None, list[Term]]:
+    items, bracketed = pastes.parse(lines), False
     while inner := _one_list(items):
         items, bracketed = inner, True
-    rows = _rows(items, bracketed)
+    return _of_rows(_rows(items, bracketed), offset)
+
+
+def _of_rows(rows: list[Row], offset: int | None) -> tuple[int | None, list[Term]]:
     if not rows:
         raise InputError("the file has no terms")
     if len(rows[0]) == 2 and (rows[1:] or rows[0][1].gap == "="):

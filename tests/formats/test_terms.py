@@ -64,7 +64,7 @@ def test_layouts(tmp_path, text, offset):
     ("data", "cause"),
     [
         (b"0 1\n1 1\n3 5\n", "line 3: expected the index 2"),
-        (b"# title\n1\n2.5\n", "line 3: a term must be an integer or p/q, not '2.5'"),
+        (b"# title\n1\n2.5x\n", "line 3: a term must be an integer or p/q, not '2.5x'"),
         (b"1\n2\n1e+15\n", "line 3"),
         (b"1\n2\nthree\n", "line 3"),
         (b"1\n132\n1,430\n4,862\n", "line 3"),
@@ -98,7 +98,31 @@ def test_layouts(tmp_path, text, offset):
         (b"{1, 1, <<5>>, 429}", "line 1"),
         (b"[1, 1, 2, 5, 14, 42, 13\n2, 429]", "a comma at each line break"),
         (b"1, 42, 132, 429, 1,430, 4,862", "430 may be a term, or the end of the number"),
-        (b'1,42,132,429,"1,430","4,862"', "thousands"),
+        (b'1,"0,25","0,125"', "with a decimal point"),
+        (b"1, 0.5, 0.333333, 0.25", "0.333333 may be rounded"),
+        (b"0.5, 0.333, 0.25, 0.2, 0.167, 0.143", "0.333 may be rounded"),
+        (b"0.500000, 0.125000, 0.031250, 0.007812", "0.007812 may be rounded"),
+        (b"250\n500\n1.000\n2.000", "mark at the thousands"),
+        (b"1 + x + 2*x^2/2! + 5*x^3/3!", "e.g.f."),
+        (b"1 + x + x^(3/2) + O(x^2)", "not understood"),
+        (b"1 + x + 1/(2*x^2)", "not understood"),
+        (b"1 + x + 12\n3*x^2 + O(x^3)", "not understood"),
+        (b"1 + x + y^2", "one variable"),
+        (b"1 + x + x^999999999", "limit"),
+        (b"SeriesData[x, 0, {1, 2, 3}, 0, 4, 2]", "fractional powers"),
+        (b"LinearRecurrence[{1, 1}, {0, 1, 1, 2}, 9]", "line 1"),
+        (b"f(2*[1, 2, 3, 4])", "line 1"),
+        (b"n,a,b\n0,5,1\n1,7,2\n2,9,6", "the columns a, b all hold numbers; choose one"),
+        (b"n,a,by\n0,5,me\n1,#N/A,me\n2,9,me\n3,9,me", "line 3"),
+        (b"n,a,by\n0,5,me\n1,,me\n2,9,me\n3,9,me", "line 3"),
+        (b"n,a,by\n0,5,me\n2,7,me\n4,9,me", "expected the index 1"),
+        (b"n,a,by\n0,5,me\n1,7,me\n2,9,100,me", "line 4 has more cells"),
+        (b"n=1: 1\nn=2: 5\nn=3: 7\nn=5: 9", "expected the index 4"),
+        (b"a,by\n#N/A,me\n7,me\n9,me", "line"),
+        (b"a(n) = n^2 + 1", "line 1"),
+        (b"series(1+x\n-2*x^2+x^3+O(x^4)", "line"),
+        (b"n=1: 1!\nn=2: 2!\nn=3: 3!", "line"),
+        (b"n=1: - 1\nn=2: - 5\nn=3: - 7", "line"),
         ("1 42 132 429 1\u202f430 4\u202f862".encode(), "thousands"),
         (b"1;42;132;429;1,430", "expected one term"),
         (b"1\t42\t429\t1 430", "the separator changes"),
@@ -174,6 +198,66 @@ def test_pastes(text):
         assert as_terms(text.replace("\n", newline), None) == (PASTED, 3 * (text in INDEXED))
 
 
+OTHER_KINDS = {
+    "FindSequenceFunction[{1, -2, 7/3,\n0, 500}, n]": 0,
+    "> r := gfun[listtorec]([1, -2, 7/3, 0, 500], u(n), [ogf]);": 0,
+    "Guess[{{3, 1}, {4, -2}, {5, 7/3}, {6, 0}, {7, 500}}]": 3,
+    "? 1/(1-x) + O(x^5)\n%1 = 1 - 2*x + 7/3*x^2 + 500*x^4 + O(x^5)": 0,
+    ">>> series(f, t, n=5)\n1 - 2*t + 7*t**2/3 + 500*t**4 + O(t**5)": 0,
+    "Out[1]= 1 - 2 x + (7 x^2)/3 +\n>   500 x^4 + O[x]^5": 0,
+    "series(1-2*x+(7/3)*x^2+500*x^4+O(x^5),x,5)": 0,
+    "(%o1)/T/ 1-2*x+(7*x^2)/3+500*x^4+...": 0,
+    "G.f.: A(x) = 1 − 2x + 7/3x² + 500x⁴ + …": 0,
+    r"1 - 2 x + \frac{7 x^{2}}{3} + 500 x^{4} + O\left(x^{5}\right)": 0,
+    "500*q^4 + 7/3*q^2 - 2*q + 1": 0,
+    "x^-1 - 2 + 7/3*x + 500*x^3 + O(x^4)": -1,
+    "SeriesData[x, 0, {1, -2, 7/3, 0,\n 500}, 0, 5, 1]": 0,
+    "n=3: 1\nn=4: -2\nn=5: 7/3\nn=6: 0\nn=7: 500": 3,
+    "Results\n" + "".join(f"n = {n}, a(n) = {a}\n" for n, a in enumerate(PASTED, 3)): 3,
+    "".join(f"f({n}) = {a} ways\n" for n, a in enumerate(PASTED, 3)): 3,
+    "| n | 3 | 4 | 5 | 6 | 7 |\n|--|--|--|--|--|--|\n| f(n) | 1 | -2 | 7/3 | 0 | 500 |": 3,
+    "n: 3, 4, 5, 6, 7\na(n): 1, -2, 7/3, 0, 500": 3,
+    "$n$ & 3 & 4 & 5 & 6 & 7 \\\\ \\hline\n$a_n$ & 1 & -2 & 7/3 & 0 & 500 \\\\": 3,
+    'by;a;n\nme;1;3\n"you; too";-2;4\n;7/3;5\nrun2;0;6\nme;500;7': 3,
+    "3,1,counted\n4,-2,counted\n5,7/3,\n6,0,\n7,500,": 3,
+    "term,how\n1,by hand\n-2,by hand\n7/3,\n0,run2\n500,run2": 0,
+}
+
+
+@pytest.mark.parametrize("text", OTHER_KINDS, ids=lambda text: ascii(text[:24]))
+def test_calls_series_and_tables(text):
+    assert as_terms(text, None) == (PASTED, OTHER_KINDS[text])
+
+
+def test_a_series_has_its_zeros():
+    for text in "x^2 + 3*x^3 + O(x^6)", "SeriesData[x, 0, {1, 3}, 2, 6, 1]":
+        assert as_terms(text, None) == ([0, 0, 1, 3, 0, 0], 0)
+
+
+@pytest.mark.parametrize(
+    "text", ["0, -0.25, 0.375, 0.78515625", "1, 1.1, 1.21, 1.331, 1.4641", "0.1 0.2 0.35 12.50"]
+)
+def test_exact_decimals(text):
+    assert as_terms(text, None)[0] == list(map(Fraction, text.replace(",", "").split()))
+
+
+def test_a_quoted_field_is_one_number():
+    assert as_terms('1,429,"1,430","-4,862,000"', None)[0] == [1, 429, 1430, -4862000]
+    assert as_terms('n,a,by\n1,9,me\n2,"1,430",me\n3,"2,000",me', None) == ([9, 1430, 2000], 1)
+
+
+def test_a_column_is_chosen_by_name_or_number(caplog):
+    table = "n,Paths,trees,by\n2,5,1,me\n3,7,2,me\n4,9,6,me\n5,11,,me\n"
+    with caplog.at_level(logging.INFO, "geode_dist"):
+        assert as_terms(table, None, "paths") == as_terms(table, None, 2) == ([5, 7, 9, 11], 2)
+    assert "The column 'by' is passed over" in caplog.messages
+    assert as_terms(table, None, "3") == ([1, 2, 6], 2)
+    assert as_terms("n 1 2 3\nf 4 5 7\ng 1 4 9", None, "g") == ([1, 4, 9], 1)
+    for column, cause in ("walks", "They are: n, Paths, trees, by"), (0, "from 1"), ("by", "'me'"):
+        with pytest.raises(InputError, match=cause):
+            as_terms(table, None, column)
+
+
 def test_python_values():
     assert as_terms([np.int64(1), mpz(-2), fmpq(7, 3), "0", Fraction(500)], 2) == (PASTED, 2)
     assert as_terms(dict(enumerate(PASTED, 3)), None) == (PASTED, 3)
@@ -196,7 +280,19 @@ def pasted(draw, terms, offset):
     if draw.random() < 0.2:
         cells[draw.randrange(len(cells) - 1)] = draw.choice(["?", "...", "#N/A", "nan"])
     if offset:
-        pair = draw.choice(["{} {}", "{},{}", "{}\t{}", "a({}) = {}", "[{}, {}]", "| {} | {} |"])
+        pair = draw.choice(
+            [
+                "{} {}",
+                "{},{}",
+                "{}\t{}",
+                "a({}) = {}",
+                "[{}, {}]",
+                "| {} | {} |",
+                "n={}: {}",
+                "{},{},counted",
+                "Term {} is {}",
+            ]
+        )
         cells = [pair.format(n, cell) for n, cell in enumerate(cells, offset)]
     text = draw.choice(["\n"] if offset else ["\n", ", ", "; ", "\t", ",\n"]).join(cells)
     text = draw.choice(["{}", "{}", "[{}]", "L := {{{}}};", "array([{}])"]).format(text)

@@ -24,7 +24,7 @@ def _rows() -> Iterator[Sequence[object]]:
     with empty_store() as folder, connection.local(2) as client:
         request, store = from_options(_OPTIONS), Store.at(folder)
         store.create()
-        smallest = ByCrt.lay_out(request) | {"slab": 1, "batch": 1}
+        smallest = ByCrt.lay_out(request, 2) | {"slab": 1, "batch": 1}
         Job(store.files, request.id).open(request.options, smallest)
         where = {"store": folder, "scheduler": client.scheduler.address}
         flags = [f"--{key}={x}" for key, x in (_OPTIONS | where).items()]

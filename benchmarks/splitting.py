@@ -10,7 +10,7 @@ from benchmarks.measure import EARLIER, empty_store, job, ratio, seconds, table,
 from geode_dist import rates
 from geode_dist.cluster.graph import Graph
 from geode_dist.cluster.pieces import Piece
-from geode_dist.methods.kinds import work
+from geode_dist.coordinator.planner import work
 from geode_dist.methods.method import Part
 from geode_dist.methods.request import from_options
 from geode_dist.numbers.as_product import GeodeProduct
@@ -89,7 +89,11 @@ def _simulated(goal: Piece, workers: int, duration: Callable[[str, int], float])
 def _clusters() -> Iterator[Sequence[object]]:
     with empty_store() as store:
         method = work(from_options(_GRAPH | {"method": "split"}), Files.at(store), _CUT_FOR)
-        goal, checker, m = Part(method, 0), Checker(), method.request.line.at(_GRAPH["n"])
+        goal, checker, m = (
+            Part(method.job, method, 0),
+            Checker(),
+            method.request.line.at(_GRAPH["n"]),
+        )
         tasks = _measured(goal)
         digits, (_, values) = timed(lambda: goal.remainders(checker.modulus), 1)
         kernel, right = timed(

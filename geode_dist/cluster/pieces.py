@@ -6,6 +6,7 @@ that it needs with `get`, which computes a lost one again. That is all there is 
 
 from abc import ABC, abstractmethod
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from geode_dist.store.jobs import Job
 
@@ -20,10 +21,9 @@ def task_seconds(total: float) -> float:
     return min(max(total / 128, SHORTEST_TASK), LONGEST_TASK)
 
 
+@dataclass(frozen=True)
 class Piece(ABC):
-    @property
-    @abstractmethod
-    def job(self) -> Job: ...
+    job: Job
 
     @property
     @abstractmethod

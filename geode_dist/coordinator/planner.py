@@ -4,20 +4,32 @@ import time
 import timeit
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from gmpy2 import mpz
 
 from geode_dist import rates
 from geode_dist.errors import InputError
-from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.kinds import Work, work
+from geode_dist.methods.by_crt import ByCrt
+from geode_dist.methods.by_recurrence import ByRecurrence
+from geode_dist.methods.by_split import BySplit
+from geode_dist.methods.guess_job import Guessing
+from geode_dist.methods.proof_job import Proving
 from geode_dist.methods.request import Request
+from geode_dist.methods.work import Estimate, Work
 from geode_dist.numbers import costs
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
 from geode_dist.vector import cpu
 
+_KINDS: dict[str, type[Work[Any]]] = {
+    "crt": ByCrt,
+    "recurrence": ByRecurrence,
+    "split": BySplit,
+    "guess": Guessing,
+    "proof": Proving,
+}
 _WORTH_MEASURING = 0.4
 """This machine is timed first, if every method has more seconds of work than this."""
 _BEGUN, _SIMPLEST = 0.7, 0.9
@@ -36,7 +48,7 @@ class Machines:
 
 @dataclass(frozen=True)
 class Plan:
-    work: Work
+    work: Work[Request]
     estimate: Estimate
     machines: Machines
     reason: str = ""
@@ -48,7 +60,7 @@ class Plan:
 
     @property
     def name(self) -> str:
-        return self.job.id.partition("-")[0]
+        return self.work.request.kind
 
     @property
     def seconds(self) -> float:
@@ -101,6 +113,13 @@ def _slowness() -> tuple[float, float]:
     seconds = min(timeit.repeat(lambda: x * y, timer=time.thread_time, repeat=3, number=1))
     integer = seconds / rates.multiplication(x.bit_length()) or 1
     return integer * costs.LANES / cpu.lanes() * (1 if cpu.has_fma() else 3), integer
+
+
+def work(request: Request, files: Files, threads: int) -> Work[Any]:
+    """Return the work for one of a request's `alternatives`, cut for so many worker threads."""
+    job, kind = Job(files, request.id), _KINDS[request.kind]
+    stored = job.record("job")
+    return kind(job, request, stored["layout"] if stored else kind.lay_out(request, threads))
 
 
 def plan(request: Request, files: Files, machines: Machines) -> Plan:

@@ -7,8 +7,7 @@ from typing import Any
 
 from geode_dist.arithmetic.integers import remainder, shorten
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.methods.proof_request import Proof
-from geode_dist.methods.request import Guess, Values, from_options
+from geode_dist.methods.request import Guess, Proof, Values, from_options
 from geode_dist.numbers.checks import Checker, affords_second_route
 from geode_dist.numbers.index import Index, Line, label
 from geode_dist.proofs import prove

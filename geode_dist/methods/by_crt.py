@@ -12,10 +12,10 @@ from geode_dist.arithmetic.crt import ProductTree
 from geode_dist.arithmetic.primes import prime, primes_needed
 from geode_dist.cluster.pieces import task_seconds
 from geode_dist.cluster.run import Run
-from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Values
 from geode_dist.methods.tables import Chunk, Table
+from geode_dist.methods.work import Estimate, summed
 from geode_dist.numbers import costs
 from geode_dist.numbers.definition import bound_bits
 
@@ -43,7 +43,7 @@ class ByCrt(Method):
     stage = "crt"
 
     @staticmethod
-    def lay_out(request: Values, threads: int = 1) -> dict[str, int]:
+    def lay_out(request: Values, threads: int) -> dict[str, int]:
         primes = _primes(request, request.span)
         longest = costs.residue(request.line.at(request.span[-1]))
         lanes = task_seconds(_kernel_seconds(request)) / longest
@@ -69,12 +69,13 @@ class ByCrt(Method):
 
     def _chunks(self, part: Part) -> Iterator[Chunk]:
         table = self._table
-        return (Chunk(table, part.number, batch) for batch in range(self._batches(part)))
+        return (Chunk(self.job, table, part.number, batch) for batch in range(self._batches(part)))
 
-    def prepare(self, run: Run, parts: Sequence[Part]) -> None:
+    def store(self, run: Run, parts: Sequence[Part]) -> None:
         self._table.create()
         chunks = (chunk for part in reversed(parts) for chunk in self._chunks(part))
         run.fill("residues", chunks, count=sum(map(self._batches, parts)))
+        super().store(run, parts)
 
     def values(self, part: Part) -> Iterator[mpz]:
         residues = np.concatenate([chunk.residues() for chunk in self._chunks(part)], axis=1)

@@ -8,7 +8,7 @@ import logging
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice, takewhile
 from typing import Any
@@ -20,10 +20,10 @@ from geode_dist.cluster.pieces import LONGEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.equations.unroll import advance
-from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.guess_job import Guessing
 from geode_dist.methods.method import Method, Part, part_length
 from geode_dist.methods.request import Guess, Values
+from geode_dist.methods.work import Estimate, summed
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.numbers.index import Line
 from geode_dist.recurrences import forecast
@@ -58,17 +58,13 @@ class Window(Piece):
     n: int
 
     @property
-    def job(self) -> Job:
-        return self.method.job
-
-    @property
     def name(self) -> str:
         return self.job.working(f"windows/{self.n}.bin")
 
     @property
     def previous(self) -> "Window":
         layout, inside = self.method.layout, self.n > self.method.request.span[0]
-        return Window(self.method, max(0, self.n - layout["slab" if inside else "stride"]))
+        return replace(self, n=max(0, self.n - layout["slab" if inside else "stride"]))
 
     @property
     def chain(self) -> "Iterator[Window]":
@@ -98,8 +94,6 @@ class Window(Piece):
 
 
 class ByRecurrence(Method):
-    stage = "digits"
-
     @staticmethod
     def lay_out(request: Values, threads: int) -> dict[str, int]:
         n = request.span[-1]
@@ -133,13 +127,15 @@ class ByRecurrence(Method):
         log.info("Using the %(status)s recurrence of order %(order)d and degree %(degree)d", used)
         return super().compute(run) | {"recurrence": {"job": source.id, **used}}
 
-    def prepare(self, run: Run, parts: Sequence[Part]) -> None:
-        last = Window(self, max(part.span[0] for part in parts))
+    def store(self, run: Run, parts: Sequence[Part]) -> None:
+        last = Window(self.job, self, max(part.span[0] for part in parts))
         run.fill("unroll", reversed(list(last.chain)), in_turn=True)
+        super().store(run, parts)
 
     def values(self, part: Part) -> Iterator[mpz]:
         before = min(self.recurrence.order, part.span[0])
-        return islice(Window(self, part.span[0]).following(), before, before + len(part.span))
+        terms = Window(self.job, self, part.span[0]).following()
+        return islice(terms, before, before + len(part.span))
 
     def finishing(self, n: int) -> float:
         return _step_seconds(self.request.line, n)

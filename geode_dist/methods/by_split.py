@@ -12,12 +12,12 @@ from geode_dist import rates
 from geode_dist.cluster.graph import Graph
 from geode_dist.cluster.pieces import SHORTEST_TASK, Piece, task_seconds
 from geode_dist.cluster.run import Run
-from geode_dist.methods import old_splits
-from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.method import Method, Part, part_length
+from geode_dist.methods.old_stores import PRODUCTS, OldProducts
 from geode_dist.methods.request import Values
 from geode_dist.methods.split_finish import Digits
 from geode_dist.methods.split_tree import Tree
+from geode_dist.methods.work import Estimate, summed
 from geode_dist.numbers import costs, exact
 from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.vector import sizes
@@ -31,8 +31,6 @@ _MOST_RANGES = 512
 
 class BySplit(Method):
     """The layout has the `ranges`, `links` and `tasks` of a `Tree`, and the `depth` of `Digits`."""
-
-    stage = "digits"
 
     @staticmethod
     def lay_out(request: Values, threads: int) -> dict[str, int]:
@@ -63,14 +61,17 @@ class BySplit(Method):
             return Tree(self.job, n, m, layout["ranges"], layout["links"], layout["tasks"])
         if sum(m) <= layout["leaf"]:
             return None
-        names = self.job.files.names(self.job.working(old_splits.FOLDER))
-        old = old_splits.OldProducts.of(self.job, n, sum(m) + 1, costs.state_size(m), names)
+        names = self.job.files.names(self.job.working(PRODUCTS))
+        old = OldProducts.of(self.job, n, sum(m) + 1, costs.state_size(m), names)
         ranges = min(-(-sum(m) // layout["leaf"]), _MOST_RANGES)
         return Tree(self.job, n, m, ranges, links=ranges, tasks=1, old=old)
 
     def _digits(self, n: int) -> list[Digits]:
-        tree = self._tree(n)
-        return Digits.texts(tree, self.layout.get("depth", 0)) if tree else []
+        """Return the pieces that have the digits of a long term, from the highest down."""
+        if not (tree := self._tree(n)):
+            return []
+        depth = self.layout.get("depth", 0)
+        return [Digits(self.job, tree, depth, 2**depth, i) for i in reversed(range(2**depth))]
 
     def needs(self, part: Part) -> list[Piece]:
         if not self._tree(part.span[0]):
@@ -82,7 +83,7 @@ class BySplit(Method):
             super().store(run, parts)
             return
         if run.doubting:  # old products cannot be audited, since they are no longer computed
-            folder = self.job.working(old_splits.FOLDER)
+            folder = self.job.working(PRODUCTS)
             for name in self.job.files.names(folder):
                 self.job.files.remove(f"{folder}/{name}")
         run.build(parts)

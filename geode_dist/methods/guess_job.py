@@ -4,7 +4,7 @@ import logging
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,10 +19,10 @@ from geode_dist.errors import NoResultError, NotFoundError
 from geode_dist.guessing import search
 from geode_dist.guessing.budget import MAX_TERMS, MOST_TERMS, Budget, guesses_modulo
 from geode_dist.guessing.search import Attempt, Finding, Point
-from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.images import SYSTEM_SLAB, WORD, FromSystem, FromTable, Image
 from geode_dist.methods.request import Guess
 from geode_dist.methods.tables import Chunk, Table, column_seconds
+from geode_dist.methods.work import Estimate, Work
 from geode_dist.numbers import costs
 from geode_dist.numbers.index import Line, moved
 from geode_dist.recurrences import forecast
@@ -133,12 +133,7 @@ def _rest(first: Image) -> Estimate:
     return first.estimate(primes).then(lifting)
 
 
-@dataclass(frozen=True)
-class Guessing:
-    job: Job
-    request: Guess
-    layout: dict[str, int] = field(default_factory=dict)
-
+class Guessing(Work[Guess]):
     @cached_property
     def _expected(self) -> Ansatz:
         dim, axis = self.request.dim, self.request.axis

@@ -11,13 +11,12 @@ from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
 from geode_dist.errors import ContradictionError
 from geode_dist.guessing import search
-from geode_dist.methods.estimate import Estimate
-from geode_dist.methods.padded_images import read_padded
+from geode_dist.methods.old_stores import read_padded
 from geode_dist.methods.tables import Chunk, Table, column_seconds
+from geode_dist.methods.work import Estimate
 from geode_dist.recurrences import forecast
 from geode_dist.recurrences.ansatz import Ansatz
 from geode_dist.recurrences.minors import Scale
-from geode_dist.store.jobs import Job
 
 # These belong to the store's format.
 _TABLE_SLAB, SYSTEM_SLAB = 4096, 2**17
@@ -28,14 +27,9 @@ WORD = np.dtype("<i8")
 class Image(Piece):
     """The recurrence modulo the user's prime or a table prime. It is empty if that is unlucky."""
 
-    guess: Job
     ansatz: Ansatz
     modulus: int | None
     number: int
-
-    @property
-    def job(self) -> Job:
-        return self.guess
 
     @property
     def prime(self) -> int:
@@ -104,7 +98,7 @@ class FromSystem(Image):
     def inputs(self) -> "list[Slab]":
         """A single slab is not stored: the image's own task computes it."""
         count = -(-self.ansatz.monomials // self.slab)
-        return [Slab(self, number) for number in range(count)] if count > 1 else []
+        return [Slab(self.job, self, number) for number in range(count)] if count > 1 else []
 
     @property
     def seconds(self) -> float:
@@ -122,7 +116,7 @@ class FromSystem(Image):
         )
 
     def compute(self) -> bytes:
-        parts = [slab.get() for slab in self.inputs()] or [Slab(self, 0).compute()]
+        parts = [slab.get() for slab in self.inputs()] or [Slab(self.job, self, 0).compute()]
         if not all(parts):
             return b""
         values = np.frombuffer(b"".join(parts), WORD)
@@ -138,10 +132,6 @@ class Slab(Piece):
 
     image: FromSystem
     number: int
-
-    @property
-    def job(self) -> Job:
-        return self.image.job
 
     @property
     def name(self) -> str:

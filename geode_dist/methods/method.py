@@ -1,11 +1,11 @@
 """What the three methods share: the result is cut into parts, and each part is checked."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 from gmpy2 import mpz
 
@@ -13,14 +13,13 @@ from geode_dist import rates
 from geode_dist.arithmetic.integers import remainder
 from geode_dist.cluster.pieces import Piece
 from geode_dist.cluster.run import Run
-from geode_dist.methods.estimate import Estimate, summed
 from geode_dist.methods.request import Values
+from geode_dist.methods.work import Estimate, Work, summed
 from geode_dist.numbers import costs
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.definition import bound_bits
 from geode_dist.store import results
 from geode_dist.store.files import sha256
-from geode_dist.store.jobs import Job
 
 _PART_BITS = 2**24
 _PART_TERMS = 4096
@@ -32,22 +31,11 @@ def part_length(request: Values, terms: float) -> int:
     return max(1, min(int(terms), most, len(request.span)))
 
 
-@dataclass(frozen=True)
-class Method(ABC):
-    job: Job
-    request: Values
-    layout: Mapping[str, int]
-    """How the job is cut. It is stored with the job. `slab` is the number of terms in a part."""
+class Method(Work[Values]):
+    """The layout has `slab`, the number of terms in a part."""
 
-    stage: ClassVar[str]
+    stage = "digits"
     """The stage that writes the parts."""
-
-    @staticmethod
-    @abstractmethod
-    def lay_out(request: Values, threads: int) -> dict[str, int]: ...
-
-    @abstractmethod
-    def estimate(self) -> Estimate: ...
 
     @abstractmethod
     def values(self, part: "Part") -> Iterable[mpz]: ...
@@ -56,17 +44,8 @@ class Method(ABC):
     def finishing(self, n: int) -> float:
         """Return the cost of one term in `values`."""
 
-    @property
-    def promising(self) -> bool:
-        """Whether `auto` may count on a result."""
-        return True
-
-    def prepare(self, run: Run, parts: "Sequence[Part]") -> None:
-        """Store the pieces that these parts need."""
-        return
-
     def store(self, run: Run, parts: "Sequence[Part]") -> None:
-        self.prepare(run, parts)
+        """Store these parts. A method first stores the pieces that they read."""
         run.fill(self.stage, parts)
 
     def needs(self, part: "Part") -> list[Piece]:
@@ -106,7 +85,7 @@ class Method(ABC):
     def compute(self, run: Run) -> dict[str, Any]:
         """Compute and check all the parts. Return the result's record."""
         line, span = self.request.line, self.request.span
-        checker, checksums = Checker(), {}
+        checker, checked = Checker(), {}
         if len(span) == 1:
             checker.anticipate(line.at(span[0]))
 
@@ -120,16 +99,16 @@ class Method(ABC):
                 if right and span[-1] in part.span:
                     right = checker.identity(line.at(span[-1]), values[-1])
                 if right:
-                    checksums[part.span[0], part.span[-1]] = checksum
+                    checked[part.number] = [part.span[0], part.span[-1], checksum]
                 else:
                     wrong.append(part)
             return wrong
 
         for stage in (self.stage, "check"):
             run.progress.announce(stage, self.part_count)
-        run.until_right([Part(self, i) for i in range(self.part_count)], attempt, "the result")
-        parts = [[*ends, checksum] for ends, checksum in sorted(checksums.items())]
-        return {"checks": checker.record, "parts": parts}
+        parts = [Part(self.job, self, i) for i in range(self.part_count)]
+        run.until_right(parts, attempt, "the result")
+        return {"checks": checker.record, "parts": sorted(checked.values())}
 
 
 @dataclass(frozen=True)
@@ -143,10 +122,6 @@ class Part(Piece):
     def span(self) -> range:
         length = self.method.layout["slab"]
         return self.method.request.span[self.number * length :][:length]
-
-    @property
-    def job(self) -> Job:
-        return self.method.job
 
     @property
     def name(self) -> str:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
 from geode_dist.errors import ContradictionError
-from geode_dist.methods.estimate import Estimate
 from geode_dist.methods.proof_request import Proof
+from geode_dist.methods.work import Estimate
 from geode_dist.numbers.index import label
 from geode_dist.proofs.check import KEYS, Claim
 from geode_dist.proofs.modular import ENDLESS, Identity, ProofTask, packed

@@ -5,14 +5,14 @@ import hashlib
 import json
 import os
 import tomllib
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Self
 
 from geode_dist.arithmetic.integers import natural, shorten
 from geode_dist.errors import InputError
 from geode_dist.guessing.budget import Budget, prime_modulus
-from geode_dist.methods.proof_request import Proof as Proof
 from geode_dist.numbers.index import MAX_DIM, Line, as_index, dimension, label
 from geode_dist.recurrences.loading import AnyRecurrence
 from geode_dist.recurrences.on_line import LineRecurrence
@@ -31,13 +31,35 @@ _KEYS = {
 }
 
 
-def _identity(kind: str, what: dict[str, Any]) -> str:
-    text = json.dumps(what, sort_keys=True, separators=(",", ":"))
-    return f"{kind}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+class Request(ABC):
+    @property
+    @abstractmethod
+    def kind(self) -> str:
+        """The start of the job's id."""
+
+    @property
+    @abstractmethod
+    def _what(self) -> dict[str, Any]:
+        """All that tells its result from others of its kind."""
+
+    @property
+    @abstractmethod
+    def options(self) -> dict[str, Any]:
+        """What the store keeps, and `from_options` reads."""
+
+    @property
+    def id(self) -> str:
+        text = json.dumps(self._what, sort_keys=True, separators=(",", ":"))
+        return f"{self.kind}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+
+    @property
+    def alternatives(self) -> list[Self]:
+        """The requests, each of one job, whose result would answer this one."""
+        return [self]
 
 
 @dataclass(frozen=True)
-class Values:
+class Values(Request):
     """G on a line, at each n in `span`."""
 
     line: Line
@@ -52,12 +74,11 @@ class Values:
         return line | {"from": self.span[0], "n": self.span[-1]}
 
     @property
-    def id(self) -> str:
-        return _identity(self.method, self._what)
+    def kind(self) -> str:
+        return self.method
 
     @property
-    def alternatives(self) -> "list[Values]":
-        """The requests, each of one job, whose result would answer this one."""
+    def alternatives(self) -> list[Self]:
         return [replace(self, method=x) for x in METHODS if self.method in ("auto", x)]
 
     @property
@@ -72,7 +93,7 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Guess:
+class Guess(Request):
     """The recurrence along `line`, or else the pure one in the index `axis` of `dim`."""
 
     dim: int
@@ -80,6 +101,9 @@ class Guess:
     axis: int | None = None
     modulus: int | None = None
     budget: Budget = field(default_factory=Budget)
+    """It is left out of the id, so that a search with a larger one goes on from the last."""
+
+    kind = "guess"
 
     @classmethod
     def of(cls, recurrence: AnyRecurrence) -> "Guess":
@@ -96,15 +120,6 @@ class Guess:
         return {"start": [*self.line.start], "step": [*self.line.step], "mod": self.modulus}
 
     @property
-    def id(self) -> str:
-        """The budget is left out, so that a search with a larger one goes on from the last."""
-        return _identity("guess", self._what)
-
-    @property
-    def alternatives(self) -> "list[Guess]":
-        return [self]
-
-    @property
     def options(self) -> dict[str, Any]:
         budget = {"max-terms": self.budget.max_terms, "max-order": self.budget.max_order}
         return {"command": "guess", **self._what, **budget}
@@ -114,7 +129,30 @@ class Guess:
         return f"the recurrence of {sequence}" + (f" modulo {self.modulus}" if self.modulus else "")
 
 
-Request = Values | Guess | Proof
+@dataclass(frozen=True)
+class Proof(Request):
+    """The check of the certificate that the job holds. Only `prove` and `check` ask for one."""
+
+    about: str
+    claim: str
+    """A SHA-256 of all that the certificate says."""
+    statement: str
+    """The theorem, should the walk leave nothing."""
+    identity: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of a `modular.Identity`. An earlier release has stored other sizes instead."""
+
+    kind = "proof"
+
+    @property
+    def _what(self) -> dict[str, Any]:
+        return {"claim": self.claim}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"command": "prove", **asdict(self)}
+
+    def __str__(self) -> str:
+        return f"the proof of the recurrence of {self.about}"
 
 
 def _is_plain(x: Any) -> bool:
@@ -165,7 +203,7 @@ def from_options(*sources: Mapping[str, Any]) -> Request:
     options = {key: x for source in sources for key, x in source.items() if x is not None}
     command = options.pop("command", "submit")
     if command == "prove":  # only a store has such a job
-        return Proof.stored(options)
+        return Proof(**{x.name: options[x.name] for x in fields(Proof) if x.name in options})
     if command not in list(_KEYS):
         raise InputError(f"`command` must be submit or guess, not {command!r}")
     known = _KEYS[command]

@@ -10,17 +10,12 @@ from geode_dist.arithmetic import step_costs, truncated
 from geode_dist.arithmetic.integers import decimal, split_digits
 from geode_dist.cluster.pieces import Piece
 from geode_dist.methods.split_tree import Block, Tree
-from geode_dist.store.jobs import Job
 from geode_dist.store.packing import fields, pack, unpack
 
 
 @dataclass(frozen=True)
 class _OfTree(Piece):
     tree: Tree
-
-    @property
-    def job(self) -> Job:
-        return self.tree.job
 
     @property
     def size(self) -> float:
@@ -63,7 +58,7 @@ class Weight(_OfTree):
 
     @property
     def needs(self) -> list[Piece]:
-        return [Multinomial(self.tree), *self._with_denominators]
+        return [Multinomial(self.job, self.tree), *self._with_denominators]
 
     @property
     def seconds(self) -> float:
@@ -74,7 +69,7 @@ class Weight(_OfTree):
         for block in self._with_denominators:
             own = mpz.from_bytes(bytes(next(fields(block.get()))), "little", signed=True)
             denominator = truncated.multiply(denominator, own, geode.precision)
-        (scale,) = unpack(Multinomial(self.tree).get())
+        (scale,) = unpack(Multinomial(self.job, self.tree).get())
         return pack(map(mpz, geode.weight(scale, denominator)))
 
 
@@ -87,13 +82,8 @@ class Digits(_OfTree):
     """
 
     depth: int
-    count: int = 1
-    number: int = 0
-
-    @classmethod
-    def texts(cls, tree: Tree, depth: int) -> "list[Digits]":
-        """Return the pieces that have the digits, from the highest down."""
-        return [cls(tree, depth, 2**depth, number) for number in reversed(range(2**depth))]
+    count: int
+    number: int
 
     @property
     def name(self) -> str:
@@ -114,7 +104,9 @@ class Digits(_OfTree):
 
     @property
     def needs(self) -> list[Piece]:
-        return [self._parent] if self.count > 1 else [Weight(self.tree), *self.tree.root.blocks]
+        if self.count > 1:
+            return [self._parent]
+        return [Weight(self.job, self.tree), *self.tree.root.blocks]
 
     @property
     def size(self) -> float:
@@ -133,7 +125,7 @@ class Digits(_OfTree):
             x = unpack(self._parent.get())[1 - self.number % 2]
         else:
             numerator = sum(unpack(block.get())[1] for block in self.tree.root.blocks)
-            weight, twos = unpack(Weight(self.tree).get())
+            weight, twos = unpack(Weight(self.job, self.tree).get())
             x = self.tree.geode.weighted(numerator, weight, int(twos))
         if not self._is_text:
             return pack(split_digits(x, self._length // 2))

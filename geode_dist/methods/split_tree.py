@@ -19,7 +19,7 @@ from geode_dist.arithmetic import step_costs
 from geode_dist.arithmetic.splitting import middle
 from geode_dist.arithmetic.subproducts import Subproduct, Subproducts
 from geode_dist.cluster.pieces import Piece
-from geode_dist.methods.old_splits import OldProducts
+from geode_dist.methods.old_stores import OldProducts
 from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.numbers.index import Index
 from geode_dist.store.jobs import Job
@@ -118,7 +118,7 @@ class Node:
         across = min(width, count // down)
         along = min(size, count) if height == width == 1 else 1
         cuts = _parts(height, down), _parts(size, along), _parts(width, across)
-        return [Block(self, *ranges) for ranges in product(*cuts)]
+        return [Block(self.tree.job, self, *ranges) for ranges in product(*cuts)]
 
     def holding(self, rows: range, columns: range) -> "list[Block]":
         return [b for b in self.blocks if _overlap(b.rows, rows) and _overlap(b.columns, columns)]
@@ -147,10 +147,6 @@ class Block(Piece):
     rows: range
     inner: range
     columns: range
-
-    @property
-    def job(self) -> Job:
-        return self.node.tree.job
 
     @cached_property
     def name(self) -> str:

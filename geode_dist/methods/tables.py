@@ -7,7 +7,7 @@ import numpy as np
 
 from geode_dist.arithmetic.primes import prime
 from geode_dist.cluster.pieces import Piece
-from geode_dist.methods.estimate import summed
+from geode_dist.methods.work import summed
 from geode_dist.numbers import costs, kernel
 from geode_dist.numbers.index import Line
 from geode_dist.store.jobs import Job
@@ -48,7 +48,7 @@ class Table:
 
     def down(self, rows: int) -> "Iterator[Chunk]":
         """Yield the chunks that hold the first rows, for the first batch of primes."""
-        return (Chunk(self, slab, 0) for slab in range(-(-rows // self.slab)))
+        return (Chunk(self.job, self, slab, 0) for slab in range(-(-rows // self.slab)))
 
     def column(self, rows: int) -> Integers:
         return np.concatenate([chunk.residues()[:, 0] for chunk in self.down(rows)])[:rows]
@@ -59,10 +59,6 @@ class Chunk(Piece):
     table: Table
     slab: int
     batch: int
-
-    @property
-    def job(self) -> Job:
-        return self.table.job
 
     @property
     def name(self) -> str:

@@ -4,8 +4,8 @@ import pytest
 
 import geode_dist
 from geode_dist.cluster.graph import Graph
+from geode_dist.coordinator.planner import work
 from geode_dist.methods.by_split import BySplit
-from geode_dist.methods.kinds import work
 from geode_dist.methods.request import from_options
 from geode_dist.numbers import exact
 from geode_dist.store.files import Files

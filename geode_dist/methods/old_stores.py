@@ -1,8 +1,4 @@
-"""Reads the products that `split` stored before version 0.3, so that such a job goes on with them.
-
-Their files are `products/N-LO-HI-A-B.bin`: a denominator, and the rows A ≤ i < B of the general
-steps LO ≤ r < HI. They stand for the steps over 2^L·L!, where ours are over Π 2(r − N − 1).
-"""
+"""Reads working data in the forms of releases before 0.3, so that their jobs go on with it."""
 
 import re
 from collections import defaultdict
@@ -10,18 +6,27 @@ from dataclasses import dataclass
 from typing import Self
 
 import gmpy2
+import numpy as np
 
 from geode_dist.arithmetic.integers import binomial
+from geode_dist.arithmetic.interpolation import ramps
 from geode_dist.arithmetic.subproducts import Subproduct
+from geode_dist.recurrences.ansatz import Ansatz
 from geode_dist.store.jobs import Job
 from geode_dist.store.packing import unpack
 from geode_dist.vector import matrices
 
-FOLDER = "products"
+PRODUCTS = "products"
 
 
 @dataclass(frozen=True)
 class OldProducts:
+    """What `split` has stored for one term.
+
+    The files are `products/N-LO-HI-A-B.bin`: a denominator, and the rows A ≤ i < B of the general
+    steps LO ≤ r < HI. They stand for the steps over 2^L·L!, where ours are over Π 2(r − N − 1).
+    """
+
     job: Job
     end: int
     files: dict[range, list[str]]
@@ -49,7 +54,7 @@ class OldProducts:
 
     def read(self, steps: range, rows: int, columns: int) -> Subproduct | None:
         """Return a stored range, or None if it is not there or is damaged."""
-        names = (self.job.working(f"{FOLDER}/{name}") for name in self.files.get(steps, ()))
+        names = (self.job.working(f"{PRODUCTS}/{name}") for name in self.files.get(steps, ()))
         blocks = [unpack(self.job.files.read_sealed(name) or b"") for name in names]
         if not blocks or not all(block and block[0] for block in blocks):
             return None
@@ -58,3 +63,16 @@ class OldProducts:
         matrix = matrices.from_integers([entries]).reshape(rows, columns, -1)
         ratio = (-1) ** len(steps) * binomial(self.end - steps.start, len(steps))
         return Subproduct(matrix, common * ratio)
+
+
+def read_padded(job: Job, ansatz: Ansatz, p: int) -> bytes | None:
+    """Return the image of a pure recurrence from a file that pads all runs to one length."""
+    lengths = ansatz.runs.lengths
+    shape = ansatz.degree + 1, ansatz.order + 1, len(lengths)
+    data = job.files.read_sealed(job.working(f"images/{p}-{np.prod(shape)}.bin"))
+    if not data or len(data) != 8 * np.prod(shape):
+        return None
+    cube = np.frombuffer(data, "<i8").reshape(shape)[::-1, ::-1]
+    columns = np.empty((ansatz.monomials, ansatz.order + 1), "<i8")
+    columns[ansatz.places] = cube[ramps(lengths), :, np.repeat(np.arange(len(lengths)), lengths)]
+    return columns.ravel()[::-1].tobytes()

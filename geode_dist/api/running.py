@@ -1,17 +1,12 @@
 """Jobs on a cluster."""
 
-import os
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import TYPE_CHECKING, SupportsIndex
 
-from geode_dist import defaults
 from geode_dist.api import Entries, Location
 
 if TYPE_CHECKING:
     from geode_dist.cluster.connection import Client
-    from geode_dist.coordinator.submission import Where
-    from geode_dist.methods.request import Request
     from geode_dist.recurrences.loading import AnyRecurrence
-    from geode_dist.store.jobs import Job
 
 
 def submit(
@@ -39,43 +34,16 @@ def submit(
     ...     submit(dim=3, first=0, n=2, store=store, workers=1)
     [1, 319, 669123]
     """
-    from geode_dist.methods.request import from_arguments
+    from geode_dist.arithmetic.integers import read_integer
+    from geode_dist.coordinator import submission
+    from geode_dist.methods.request import Values, from_arguments
+    from geode_dist.store import results
 
     request = from_arguments(
         job_file, dim=dim, n=n, first=first, index=index, start=start, step=step, method=method
     )
-    return result(request, where(store, scheduler, workers, client))
-
-
-def where(store: Location | None, *cluster: Any) -> "Where":
-    from geode_dist.coordinator.submission import Where
-
-    if store is None:
-        store = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
-    return Where(store, *cluster)
-
-
-def finished(request: "Request", where: "Where") -> "Job":
-    from geode_dist.api.notebook import watching
-    from geode_dist.coordinator import submission
-
-    with watching() as watch:
-        return submission.submit(request, where, watch=watch)
-
-
-def result(request: "Request", where: "Where") -> "int | list[int] | AnyRecurrence":
-    from geode_dist.arithmetic.integers import read_integer
-    from geode_dist.methods.request import Values
-    from geode_dist.store import results
-
-    job = finished(request, where)
+    job = submission.submit(request, submission.Where(store, scheduler, workers, client))
     if not isinstance(request, Values):
         return results.recurrence(job)
     values = [read_integer(digits) for _, digits in results.terms(job, results.finished(job))]
     return values if request.listed else values[0]
-
-
-def run(sources: list[dict[str, Any]], store: Any, client: Any, *cluster: Any) -> Any:
-    from geode_dist.methods.request import from_options
-
-    return result(from_options(*sources), where(store, cluster[0], cluster[1], client))

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, SupportsIndex
 
 from geode_dist.api import Entries, Location
-from geode_dist.api.running import run
 from geode_dist.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,15 +42,13 @@ def guess(
     if terms is None:
         if offset is not None:
             raise InputError("an offset goes with your own terms")
-        options = {
-            "command": "guess",
-            **sequence,
-            "mod": mod,
-            "max-terms": max_terms,
-            "max-order": max_order,
-        }
-        found: AnyRecurrence = run([options], store, client, scheduler, workers)
-        return found
+        from geode_dist.coordinator.submission import Where, submit
+        from geode_dist.methods.request import from_arguments
+        from geode_dist.store import results
+
+        limits = {"max_terms": max_terms, "max_order": max_order}
+        request = from_arguments(None, command="guess", mod=mod, **sequence, **limits)
+        return results.recurrence(submit(request, Where(store, scheduler, workers, client)))
     if any(x is not None for x in sequence.values()):
         raise InputError("give your own terms or a sequence of G, not both")
     from geode_dist.formats.terms import as_terms

@@ -2,26 +2,23 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from geode_dist.api import Location, running
+from geode_dist.api import Location
 from geode_dist.errors import InputError, NoResultError
 
 if TYPE_CHECKING:
     from geode_dist.cluster.connection import Client
     from geode_dist.coordinator.submission import Where
-    from geode_dist.methods.request import Request
     from geode_dist.proofs.check import Theorem
     from geode_dist.proofs.prove import Certificate, PackedClaim
     from geode_dist.recurrences.loading import AnyRecurrence
 
 log = logging.getLogger(__name__)
-
-Submit = Callable[["Request", "Where"], object]
 
 _WORTH_A_JOB = 10
 """A proof of fewer seconds runs in this process, unless a cluster is asked for."""
@@ -42,8 +39,9 @@ def prove(
     it cannot. A long proof runs as a job, like `submit`. If the store has the recurrence, it is
     marked there.
     """
-    where = running.where(store, scheduler, workers, client)
-    return proved(recurrence, where, running.finished, least)[0]
+    from geode_dist.coordinator.submission import Where
+
+    return proved(recurrence, Where(store, scheduler, workers, client), least)[0]
 
 
 def check(
@@ -61,30 +59,28 @@ def check(
     >>> check({"format": 2, "sequence": sequence, "coefficients": catalan}).equation
     'sum(c_j(n)*G(n+j), j = 0..1) = 0'
     """
-    return checked(certificate, running.where(store, scheduler, workers, client), running.finished)
+    from geode_dist.coordinator.submission import Where
+
+    return checked(certificate, Where(store, scheduler, workers, client))
 
 
-def _walk(
-    where: "Where", submit: Submit, certificate: Mapping[str, Any], claim: "PackedClaim"
-) -> None:
+def _walk(where: "Where", certificate: Mapping[str, Any], claim: "PackedClaim") -> None:
+    from geode_dist.coordinator.submission import submit
     from geode_dist.methods import proof_job
     from geode_dist.proofs.prove import here
     from geode_dist.store import results
-    from geode_dist.store.jobs import Job, Store
 
     if not (where.scheduler or where.client or where.workers) and claim.seconds < _WORTH_A_JOB:
         here(certificate, claim)
         return
     request = proof_job.request(certificate, claim)
-    job = Job(Store.at(where.store).files, request.id)
+    job = where.open_store().job(request.id)
     if (results.intact(job) or {}).get("statement") == request.statement:
         log.info("Job %s is done, says the store. `verify` would do its work again", job.id)
         return
     with _writable(where) as where:
-        job = Job(Store.at(where.store).files, request.id)
-        proof_job.prepare(job, certificate, claim)
-        submit(request, where)
-        results.finished(job)
+        proof_job.prepare(where.open_store().job(request.id), certificate, claim)
+        results.finished(submit(request, where))
 
 
 @contextmanager
@@ -92,11 +88,9 @@ def _writable(where: "Where") -> "Iterator[Where]":
     """Put a temporary store in the place of one that cannot be written."""
     from tempfile import TemporaryDirectory
 
-    from geode_dist.store.jobs import Store
-
     with ExitStack() as stack:
         try:
-            Store.at(where.store).create()
+            where.open_store().create()
         except InputError as error:
             log.warning("%s. The proof uses a temporary store, so it cannot be resumed", error)
             where = replace(where, store=stack.enter_context(TemporaryDirectory()))
@@ -104,13 +98,12 @@ def _writable(where: "Where") -> "Iterator[Where]":
 
 
 def proved(
-    recurrence: "AnyRecurrence | Location", where: "Where", submit: Submit, least: bool
+    recurrence: "AnyRecurrence | Location", where: "Where", least: bool
 ) -> "tuple[Certificate, Theorem]":
     from geode_dist.methods.request import Guess
     from geode_dist.proofs import prove
     from geode_dist.recurrences import loading
     from geode_dist.store import results
-    from geode_dist.store.jobs import Job, Store
     from geode_dist.store.outages import StoreError
 
     if isinstance(recurrence, str | os.PathLike):
@@ -119,9 +112,9 @@ def proved(
         raise InputError(
             "`prove` takes a recurrence from `guess` or `load`, or the name of its file"
         )
-    store = Store.at(where.store)
-    certificate, theorem = prove.prove(recurrence, partial(_walk, where, submit), least)
-    job = Job(store.files, Guess.of(recurrence).id)
+    store = where.open_store()
+    certificate, theorem = prove.prove(recurrence, partial(_walk, where), least)
+    job = store.job(Guess.of(recurrence).id)
     recurrence = replace(recurrence, valid_from=theorem.valid_from)
     try:
         if results.mark_proved(job, recurrence, certificate):
@@ -131,7 +124,7 @@ def proved(
     return certificate, theorem
 
 
-def checked(certificate: Mapping[str, Any] | Location, where: "Where", submit: Submit) -> "Theorem":
+def checked(certificate: Mapping[str, Any] | Location, where: "Where") -> "Theorem":
     from geode_dist.formats import documents
     from geode_dist.proofs import prove
     from geode_dist.recurrences import loading
@@ -146,4 +139,4 @@ def checked(certificate: Mapping[str, Any] | Location, where: "Where", submit: S
             "rejected: this is a recurrence, and not a certificate. `prove` makes one from it, "
             "as in `geode-dist prove rec.json --output certificate.json`"
         )
-    return prove.theorem(certificate, partial(_walk, where, submit))
+    return prove.theorem(certificate, partial(_walk, where))

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from geode_dist.api import sequences
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
-from geode_dist.cli.terminal import say
+from geode_dist.cli.terminal import say, watching
 from geode_dist.defaults import STORE
 from geode_dist.errors import InputError
 from geode_dist.text import MAX_TERMS_BYTES, read_text
@@ -80,7 +80,7 @@ def guess(
             raise InputError("a program prints one sequence; guess with --start and --step")
         reports.run(
             request,
-            Where(store, scheduler, workers, dashboard=dashboard),
+            Where(store, scheduler, workers, dashboard=dashboard, watching=watching),
             detach,
             dry_run,
             format,

@@ -70,7 +70,7 @@ def submit(
     request = from_arguments(
         job_file, dim=dim, n=n, first=first, index=index, start=start, step=step, method=method
     )
-    where = Where(store, scheduler, workers, dashboard=dashboard)
+    where = Where(store, scheduler, workers, dashboard=dashboard, watching=watching)
     reports.run(request, where, detach, dry_run, None, output)
 
 

@@ -1,25 +1,16 @@
 """The commands that prove and check recurrences."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from geode_dist.api import given, theorems
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
+from geode_dist.cli.terminal import watching
 from geode_dist.defaults import STORE
 from geode_dist.errors import InputError
-
-if TYPE_CHECKING:
-    from geode_dist.coordinator.submission import Where
-    from geode_dist.methods.request import Request
-
-
-def _submit(request: "Request", where: "Where") -> None:
-    from geode_dist.cli import reports
-
-    reports.submitted(request, where)
 
 
 def prove(
@@ -45,8 +36,8 @@ def prove(
     from geode_dist.coordinator.submission import Where
 
     writable(output, recurrence)
-    where = Where(store, scheduler, workers)
-    certificate, theorem = theorems.proved(recurrence, where, _submit, least)
+    where = Where(store, scheduler, workers, watching=watching)
+    certificate, theorem = theorems.proved(recurrence, where, least)
     emit(certificate.lines(), output)
     emit([str(theorem)])
 
@@ -80,7 +71,7 @@ def check(
         raise InputError("--offset and --column go with --terms")
     from geode_dist.coordinator.submission import Where
 
-    emit([str(theorems.checked(certificate, Where(store, scheduler, workers), _submit))])
+    emit([str(theorems.checked(certificate, Where(store, scheduler, workers, watching=watching)))])
 
 
 COMMANDS = (prove, check)

@@ -8,10 +8,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from geode_dist.cli.output import emit, writable
-from geode_dist.cli.terminal import INTERRUPTED, say, watching
+from geode_dist.cli.terminal import say
 from geode_dist.coordinator import submission
 from geode_dist.errors import InputError
 from geode_dist.methods.request import Guess, Request, Values, from_options
@@ -36,7 +34,7 @@ def run(
     if detach and output:
         raise InputError("a detached job writes no --output; give that to `gather`")
     with ExitStack() as cluster:
-        job = submitted(request, where, detach, cluster)
+        job = submission.submit(request, where, detach, cluster)
         if detach:
             emit([job.id])
             return
@@ -45,21 +43,6 @@ def run(
             say("The dashboard stays up until you press Enter")
             with suppress(KeyboardInterrupt):
                 sys.stdin.readline()
-
-
-def submitted(
-    request: Request,
-    where: submission.Where,
-    detach: bool = False,
-    cluster: ExitStack | None = None,
-) -> Job:
-    """Run a job, with its progress on standard error. A local cluster lasts as `cluster` does."""
-    try:
-        with watching() as watch:
-            return submission.submit(request, where, detach, watch, cluster)
-    except KeyboardInterrupt:
-        say("Interrupted. Finished work is in the store: run the same command again to resume")
-        raise typer.Exit(INTERRUPTED) from None
 
 
 def checks_in_words(record: list[dict[str, Any]]) -> str:

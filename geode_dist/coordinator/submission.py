@@ -3,13 +3,15 @@
 import logging
 import os
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from geode_dist import defaults
 from geode_dist.arithmetic.integers import natural
 from geode_dist.cluster.progress import Watcher
+from geode_dist.coordinator import notebook
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.methods.request import Request
 from geode_dist.store import results
@@ -31,19 +33,24 @@ _OUTAGE_SECONDS = 5
 
 @dataclass(frozen=True)
 class Where:
-    """Where a job is kept, and where it runs. By default that is a local cluster."""
+    """Where a job is kept, where it runs, and where its progress shows."""
 
-    store: str | os.PathLike[str]
+    store: str | os.PathLike[str] | None = None
     scheduler: str | None = None
     workers: int | None = None
     client: "Client | None" = None
     dashboard: bool = False
+    watching: Callable[[], AbstractContextManager[Watcher | None]] = notebook.watching
 
     def __post_init__(self) -> None:
         if self.workers is not None:
             object.__setattr__(self, "workers", natural(self.workers, "--workers", 1, _MAX_WORKERS))
         if self.scheduler and self.client:
             raise InputError("give a scheduler or a client, not both")
+
+    def open_store(self) -> Store:
+        usual = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
+        return Store.at(usual if self.store is None else self.store)
 
     @contextmanager
     def connected(self) -> "Iterator[Client | None]":
@@ -56,18 +63,13 @@ class Where:
             yield client
 
 
-def _candidates(request: Request, store: Store) -> list[Job]:
-    """Return the jobs that would answer the request."""
-    return [Job(store.files, one.id) for one in request.alternatives]
-
-
 def dry_run(request: Request, where: Where) -> str:
     from geode_dist.coordinator import launch
 
-    store = Store.at(where.store)
+    store = where.open_store()
     with where.connected() as client:
         plan = launch.make_plan(request, store, client, where.workers)
-    done = [job.id for job in _candidates(request, store) if job.record("result")]
+    done = [one.id for one in request.alternatives if store.job(one.id).record("result")]
     return str(plan) + (f"\nThe store has the result already, as {done[0]}" if done else "")
 
 
@@ -98,18 +100,42 @@ def wait(job: Job, watch: Watcher | None = None, queued: bool = True) -> Status:
 
 
 def submit(
-    request: Request,
-    where: Where,
-    detach: bool = False,
-    watch: Watcher | None = None,
-    lifetime: ExitStack | None = None,
+    request: Request, where: Where, detach: bool = False, lifetime: ExitStack | None = None
 ) -> Job:
     """Return the job: finished, or with `detach` at least under way.
 
     A local cluster lasts for `lifetime`, or else to the job's end.
     """
-    store = Store.at(where.store)
-    for job in sorted(_candidates(request, store), key=lambda job: not job.record("result")):
+    try:
+        with where.watching() as watch, ExitStack() as own:
+            store = where.open_store()
+            if job := _answering(request, store, detach, watch):
+                return job
+            from geode_dist.coordinator import detaching, launch
+
+            client = own.enter_context(where.connected())
+            plan = launch.make_plan(request, store, client, where.workers)
+            store.create()
+            plan.job.open(plan.work.request.options, dict(plan.work.layout))
+            log.info("Job %s: %s, in about %s", plan.job.id, request, duration(plan.seconds))
+            if plan.reason:
+                log.info("Method: %s, %s", plan.name, plan.reason)
+            if not detach:
+                launch.attached(plan, client, lifetime or own, watch, where.dashboard)
+            elif client:
+                detaching.as_a_task(plan, client)
+            else:
+                detaching.in_a_process(plan)
+            return plan.job
+    except KeyboardInterrupt:
+        log.info("Interrupted. Finished work is in the store: run the same command again to resume")
+        raise
+
+
+def _answering(request: Request, store: Store, detach: bool, watch: Watcher | None) -> Job | None:
+    """Return a job that has the result, or with `detach` will have. Wait for one that runs."""
+    jobs = [store.job(one.id) for one in request.alternatives]
+    for job in sorted(jobs, key=lambda job: not job.record("result")):
         if (status := job.status).state == "running" and status.process:
             log.info("Job %s is running already", job.id)
             if detach:
@@ -122,21 +148,4 @@ def submit(
         if job.record("result"):
             log.warning("The result of %s is damaged, and will be computed again", job.id)
             job.discard_result()
-
-    from geode_dist.coordinator import detaching, launch
-
-    with ExitStack() as own:
-        client = own.enter_context(where.connected())
-        plan = launch.make_plan(request, store, client, where.workers)
-        store.create()
-        plan.job.open(plan.work.request.options, dict(plan.work.layout))
-        log.info("Job %s: %s, in about %s", plan.job.id, request, duration(plan.seconds))
-        if plan.reason:
-            log.info("Method: %s, %s", plan.name, plan.reason)
-        if not detach:
-            launch.attached(plan, client, lifetime or own, watch, where.dashboard)
-        elif client:
-            detaching.as_a_task(plan, client)
-        else:
-            detaching.in_a_process(plan)
-    return plan.job
+    return None

@@ -1,7 +1,7 @@
 """Power series, as PARI, sympy, Sage, Maple, Maxima and Mathematica print them on a line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from gmpy2 import mpz
@@ -14,7 +14,7 @@ from geode_dist.formats.pastes import Line
 
 _MAX_POWER = 10**6
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-_SPELLINGS = {
+_SPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"\\left|\\right|\$|/T/": "",
     r"\\frac\{((?:[^{}]|\{\d++\})*+)\}\{(\d++)\}": r"(\1)/\2",
     r"[⁰¹²³⁴-⁹]++": lambda power: "^" + power[0].translate(_SUPERSCRIPTS),

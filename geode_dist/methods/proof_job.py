@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from geode_dist import rates
 from geode_dist.cluster.pieces import Piece
 from geode_dist.errors import ContradictionError
-from geode_dist.methods.proof_request import Proof
-from geode_dist.methods.work import Estimate
+from geode_dist.methods.request import Proof
+from geode_dist.methods.work import Estimate, Work
 from geode_dist.numbers.index import label
 from geode_dist.proofs.check import KEYS, Claim
 from geode_dist.proofs.modular import ENDLESS, Identity, ProofTask, packed
@@ -43,14 +43,7 @@ def prepare(job: Job, certificate: Mapping[str, Any], claim: PackedClaim) -> Non
         piece.save(packed(claim, piece.j, piece.degree))
 
 
-@dataclass(frozen=True)
 class _OfCertificate(Piece):
-    owner: Job
-
-    @property
-    def job(self) -> Job:
-        return self.owner
-
     @property
     def claim(self) -> Claim:
         return Claim(results.document(self.job, "certificate"))
@@ -100,15 +93,9 @@ class Remainder(_OfCertificate):
         return self.task.outcome(self.claim, cs)
 
 
-@dataclass(frozen=True)
-class Proving:
-    job: Job
-    request: Proof
-    layout: Mapping[str, int]
-    promising: bool = True
-
+class Proving(Work[Proof]):
     @staticmethod
-    def lay_out(request: Proof, threads: int = 2) -> dict[str, int]:
+    def lay_out(request: Proof, threads: int) -> dict[str, int]:
         return {"threads": threads}
 
     @property

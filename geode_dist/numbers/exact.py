@@ -105,4 +105,4 @@ def _goes_stepwise(m: Index, modulus: int) -> bool:
         return False
     if GeodeProduct(m, mirrored=False).shape.plain(sum(m)) > costs.by_residues(m):
         return False
-    return gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1
+    return bool(gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1)

@@ -80,7 +80,7 @@ def _unit_step(positions: Index, i: int, bits: int) -> Map:
 
 
 def _dot(*xs: Value) -> Value | int:
-    return sum(map(mul, xs[::2], xs[1::2]))
+    return sum(a * b for a, b in zip(xs[::2], xs[1::2], strict=True))
 
 
 def _times_sum(x: Value, a: Value, b: Value) -> Value | int:

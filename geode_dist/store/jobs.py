@@ -181,9 +181,12 @@ class Store:
             with suppress(StoreError), impatient():
                 self.files.remove(name)
 
+    def job(self, id: str) -> Job:
+        return Job(self.files, id)
+
     def jobs(self) -> list[Job]:
         names = self.files.names("jobs") if self.exists else ()
-        return [Job(self.files, name) for name in sorted(names) if _ID.fullmatch(name)]
+        return [self.job(name) for name in sorted(names) if _ID.fullmatch(name)]
 
     def find(self, prefix: str) -> Job:
         """Return the job whose id starts so."""

@@ -1,0 +1,71 @@
+"""Closed forms of a recurrence's solution, and of its generating function."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import islice, takewhile
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from geode_dist.arithmetic.rationals import Term
+from geode_dist.arithmetic.series import to_flint
+from geode_dist.equations.factorials import FactorialProduct, factorial_product
+from geode_dist.equations.power_sums import Floor, PowerSum, power_sum
+from geode_dist.equations.recurrence import Recurrence
+from geode_dist.equations.unroll import advance
+
+_MAX_INDEX = 5000
+_MAX_ORDER = 64
+
+ClosedForm = PowerSum | Floor | FactorialProduct
+
+
+def closed_forms(
+    recurrences: Sequence[Recurrence], terms: Mapping[int, Term]
+) -> list[tuple[ClosedForm, int]]:
+    """Return a sequence's closed forms, each with the n from which it gives these terms."""
+    if not 0 < max(terms) < _MAX_INDEX or recurrences[0].modulus:
+        return []
+    known = {n: to_flint(terms[n]) for n in sorted(terms, reverse=True) if n >= 0}
+    for recurrence in sorted(recurrences, key=lambda x: x.order):
+        first, found = max(recurrence.valid_from, min(known)), []
+        for form in filter(None, _solutions(recurrence, known, first)):
+            right = list(takewhile(partial(_gives, form, known), known))
+            if len(right) > 1 and right[-1] <= first + 1:
+                found.append((form, right[-1]))
+        if found:
+            return found
+    return []
+
+
+def _solutions(
+    recurrence: Recurrence, known: dict[int, fmpq], first: int
+) -> list[ClosedForm | None]:
+    cs = [fmpz_poly(list(c)) for c in recurrence.coefficients]
+    last = max((n for n, a in known.items() if a), default=-1)
+    if recurrence.order == 1 and last >= first:
+        with suppress(ZeroDivisionError):
+            return [factorial_product(-cs[0], cs[1], last, known[last])]
+    if recurrence.degree or recurrence.order > _MAX_ORDER:
+        return []
+    origin = min(recurrence.terms)
+    values = map(to_flint, islice(advance(recurrence, origin), first - origin, None))
+    total = power_sum(fmpz_poly([c[0] for c in cs]), first, values)
+    return [total and total.floor(), total]
+
+
+def _gives(form: ClosedForm, known: dict[int, fmpq], n: int) -> bool:
+    with suppress(ZeroDivisionError):
+        return bool(form.at(n) == known[n])
+    return False
+
+
+def rational_series(
+    recurrence: Recurrence, terms: Sequence[Term], offset: int
+) -> tuple[fmpq_poly, fmpq_poly]:
+    """Return the numerator and denominator of Σ terms[i]·x^i, for constant coefficients."""
+    length = max(0, recurrence.valid_from - offset) + recurrence.order
+    bottom = fmpq_poly([c[0] for c in reversed(recurrence.coefficients)])
+    top = fmpq_poly(list(map(to_flint, terms[:length]))).mul_low(bottom, length)
+    common = top.gcd(bottom)
+    return top / common, bottom / common

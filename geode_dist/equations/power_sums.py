@@ -1,0 +1,166 @@
+"""Closed forms for constant coefficients: polynomials times powers, in cases where need be."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly, nmod_poly
+
+from geode_dist.arithmetic.primes import prime
+from geode_dist.formats.notation import applied, in_cases, power, sum_of
+from geode_dist.formats.polynomials import Notation, fraction
+
+_MAX_CASES = 30
+_FACTORED_BITS = 2000
+
+
+def factors(f: fmpz_poly) -> list[tuple[fmpz_poly, int]] | None:
+    """Return the irreducible factors with their powers, if they are quick to find."""
+    return None if f.height_bits() > _FACTORED_BITS or f.degree() > 200 else f.factor()[1]
+
+
+def square_part(n: int | fmpz) -> int:
+    """Return the largest s that is quickly found with s² | n."""
+    return math.prod(int(p) ** (e // 2) for p, e in fmpz(n).factor_smooth())
+
+
+def period(g: fmpz_poly) -> int | None:
+    """Return the least m for which the m-th power of each root is one positive rational number.
+
+    >>> [period(fmpz_poly(c)) for c in ([-3, 1], [1, 1], [4, 2, 1], [-1, -1, 1])]
+    [1, 2, 3, None]
+    """
+    reduced, x = nmod_poly(g, prime(0)), nmod_poly([0, 1], prime(0))
+    for m in range(1, 8 * len(g)):
+        if x.pow_mod(m, reduced).degree() == 0 == (rest := _remainder(m, g)).degree():
+            return m if rest[0] > 0 else 2 * m
+    return None
+
+
+def _remainder(n: int, g: fmpz_poly) -> fmpq_poly:
+    return fmpq_poly([1]).left_shift(n) % g
+
+
+@dataclass(frozen=True)
+class _Power:
+    """base^⌊n/step⌋, for the n that leave this rest."""
+
+    base: fmpq
+    step: int = 1
+    rest: int = 0
+
+    def at(self, n: int) -> fmpq:
+        return self.base ** (n // self.step)
+
+    def written(self, notation: Notation) -> str:
+        exponent = fraction([f"n - {self.rest}" if self.rest else "n"], [str(self.step)], notation)
+        return "" if self.base == 1 else power(str(self.base), exponent, notation)
+
+
+_ONE = _Power(fmpq(1))
+
+
+@dataclass(frozen=True, eq=False)
+class _Conjugates:
+    """α^n + β^n or √d·(α^n − β^n), where α and β = (−b ± s·√d)/(2·a) are the roots of g."""
+
+    g: fmpz_poly
+    sign: int
+
+    def _parts(self) -> tuple[int, int, int, int]:
+        c, b, a = map(int, self.g.coeffs())
+        discriminant = b * b - 4 * a * c
+        s = square_part(discriminant)
+        return a, b, s, discriminant // s**2
+
+    def at(self, n: int) -> fmpq:
+        (a, b, s, d), rest = self._parts(), _remainder(n, self.g)
+        return 2 * rest[0] - rest[1] * b / a if self.sign > 0 else rest[1] * s * d / a
+
+    def written(self, notation: Notation) -> str:
+        a, b, s, d = self._parts()
+        common, root = math.gcd(2 * a, b, s), applied("sqrt", str(d), notation)
+        tops = (sum_of([(-b // common, ""), (x // common, root)], notation) for x in (s, -s))
+        roots = (fraction([top], [str(2 * a // common)], notation) for top in tops)
+        alpha, beta = (power(x, "n", notation) for x in roots)
+        return (
+            f"({alpha} + {beta})" if self.sign > 0 else f"{root}{notation.times}({alpha} - {beta})"
+        )
+
+
+_Basic = _Power | _Conjugates
+Case = list[tuple[fmpq_poly, _Basic]]
+
+
+@dataclass(frozen=True)
+class PowerSum:
+    cases: list[Case]
+    """The summands for each n modulo the number of cases."""
+
+    def at(self, n: int) -> fmpq:
+        return sum((c(n) * x.at(n) for c, x in self.cases[n % len(self.cases)]), fmpq())
+
+    def written(self, notation: Notation) -> str:
+        return in_cases([_written(case, notation) for case in self.cases], notation)
+
+    def floor(self) -> "Floor | None":
+        """Return the same as a polynomial rounded down, if it is one."""
+        if len(self.cases) == 1 or any(x != _ONE for case in self.cases for _, x in case):
+            return None
+        polynomials = [sum((c for c, _ in case), fmpq_poly()) for case in self.cases]
+        top = max(polynomials, key=lambda f: f[0])
+        close = all((top - f).degree() < 1 and top[0] - f[0] < 1 for f in polynomials)
+        whole = all(self.at(n).q == 1 for n in range(len(self.cases) * len(top)))
+        return Floor(top) if close and whole else None
+
+
+@dataclass(frozen=True)
+class Floor:
+    f: fmpq_poly
+
+    def at(self, n: int) -> fmpq:
+        return fmpq(self.f(n).floor())
+
+    def written(self, notation: Notation) -> str:
+        return applied("floor", _written([(self.f, _ONE)], notation), notation)
+
+
+def _written(case: Case, notation: Notation) -> str:
+    common = math.lcm(*(int(c.denom()) for c, _ in case))
+    top = sum_of([((c * common).numer(), x.written(notation)) for c, x in case], notation)
+    return fraction([top], [str(common)], notation)
+
+
+def power_sum(characteristic: fmpz_poly, first: int, terms: Iterator[fmpq]) -> PowerSum | None:
+    """Solve a recurrence, given its terms from n = first on."""
+    roots = [(g, times, period(g)) for g, times in factors(characteristic) or []]
+    count = math.lcm(*(m for g, _, m in roots if m and g.degree() > 1))
+    if not roots or count > _MAX_CASES or any(g.degree() > 2 and not m for g, _, m in roots):
+        return None
+    cases, values = [], list(islice(terms, count * 2 * len(characteristic)))
+    for rest in range(count):
+        powers = [(x, times) for g, times, m in roots for x in _powers(g, m, count, rest)]
+        powers.sort(key=lambda x: (-abs(x[0].at(2 * count)), x[0].at(1) < 0))
+        columns = [(x, e) for x, times in powers for e in range(times)]
+        points = range(first + (rest - first) % count, first + len(values), count)[: len(columns)]
+        rows = [[*(x.at(n) * n**e for x, e in columns), values[n - first]] for n in points]
+        solution = [fmpq()] * len(columns)
+        for row in filter(any, fmpq_mat(rows).rref()[0].tolist()):
+            solution[row.index(fmpq(1))] = row[-1]
+        case: dict[_Basic, fmpq_poly] = defaultdict(fmpq_poly)
+        for (x, e), c in zip(columns, solution, strict=True):
+            case[x] += fmpq_poly([c]).left_shift(e)
+        cases.append([(c, x) for x, c in case.items() if c])
+    return PowerSum(cases)
+
+
+def _powers(g: fmpz_poly, m: int | None, count: int, rest: int) -> list[_Basic]:
+    if m is None:
+        return [_Conjugates(g, 1), _Conjugates(g, -1)]
+    if g.degree() > 1:
+        base = _remainder(m, g)[0]
+        return [_ONE if base == 1 else _Power(base, m, rest % m)]
+    root = fmpq(-g[0], g[1])
+    return [_Power(root if count % 2 else abs(root))]

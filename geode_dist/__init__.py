@@ -2,7 +2,7 @@
 
 from geode_dist.api.given import parse
 from geode_dist.api.running import submit
-from geode_dist.api.sequences import guess, load
+from geode_dist.api.sequences import formula, guess, load
 from geode_dist.api.structure import asymptotics, system
 from geode_dist.api.theorems import check, prove
 from geode_dist.api.values import diagonal, geode, hyper_catalan, table
@@ -16,6 +16,7 @@ __all__ = [
     "asymptotics",
     "check",
     "diagonal",
+    "formula",
     "geode",
     "guess",
     "hyper_catalan",

@@ -10,13 +10,19 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from geode_dist.cluster.connection import Client
+    from geode_dist.equations.recurrence import Recurrence
+    from geode_dist.formats.findings import Formula
     from geode_dist.recurrences.loading import AnyRecurrence
+
+    Given = Iterable[SupportsIndex | Fraction | str] | str
 
 
 def guess(
-    terms: "Iterable[SupportsIndex | Fraction | str] | str | None" = None,
+    terms: "Given | None" = None,
     *,
     offset: SupportsIndex | None = None,
+    column: str | int | None = None,
+    constant: bool = False,
     dim: SupportsIndex | None = None,
     start: Entries | None = None,
     step: Entries | None = None,
@@ -40,8 +46,8 @@ def guess(
     """
     sequence = {"dim": dim, "start": start, "step": step, "axis": axis}
     if terms is None:
-        if offset is not None:
-            raise InputError("an offset goes with your own terms")
+        if (offset, column) != (None, None) or constant:
+            raise InputError("`offset`, `column` and `constant` go with your own terms")
         from geode_dist.coordinator.submission import Where, submit
         from geode_dist.methods.request import from_arguments
         from geode_dist.store import results
@@ -56,7 +62,33 @@ def guess(
     from geode_dist.guessing.guess import guess_terms
 
     budget, modulus = Budget.checked(max_terms, max_order), prime_modulus(mod)
-    return guess_terms(*as_terms(terms, offset), budget, modulus)
+    return guess_terms(*as_terms(terms, offset, column), budget, modulus, constant)
+
+
+def formula(
+    terms: "Given | Recurrence",
+    *,
+    offset: SupportsIndex | None = None,
+    column: str | int | None = None,
+    next: SupportsIndex = 10,
+) -> "Formula":
+    """Return all that can be found for your terms, or for a recurrence, and the next terms.
+
+    >>> found = formula([3, 5, 8, 15, 32, 71, 156, 335, 704, 1455, 2972, 6023, 12144, 24407])
+    >>> found.findings[0].equation, found.next[0], found.strength
+    ('a(n) = 3*2**n - n**2', 48956, 'strong')
+    """
+    from geode_dist.arithmetic.integers import natural
+    from geode_dist.equations.recurrence import Recurrence
+    from geode_dist.formats.terms import as_terms
+    from geode_dist.guessing import formulas
+
+    wanted = natural(next, "--next", most=formulas.MAX_NEXT)
+    if not isinstance(terms, Recurrence):
+        return formulas.from_terms(*as_terms(terms, offset, column), wanted)
+    if (offset, column) != (None, None):
+        raise InputError("an offset and a column go with terms, and not with a recurrence")
+    return formulas.from_recurrence(terms, wanted)
 
 
 def load(path: Location) -> "AnyRecurrence":

@@ -107,7 +107,7 @@ def _fraction(x: mpz, modulus: mpz) -> tuple[int, int] | None:
     return (int(a), int(b)) if b > 0 else (int(-a), int(-b))
 
 
-def rounds(least: Callable[[], int], most: int = 10**5) -> Iterator[range]:
+def rounds(least: Callable[[], int], most: int) -> Iterator[range]:
     """Yield the numbers of the primes to add before each try at the lift, up to about `most`."""
     done = 0
     while done < most:

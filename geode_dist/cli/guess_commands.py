@@ -1,6 +1,6 @@
 """The commands that find equations."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -23,14 +23,13 @@ def guess(
     axis: Annotated[
         int | None, Option(metavar="I", help="The pure recurrence in m_I, up to 4D.")
     ] = None,
-    terms: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Your own terms, up to 256 MiB; - is standard input."),
-    ] = None,
-    offset: Annotated[
-        int | None, Option(metavar="A", help="The index of your first term. [default: 0]")
-    ] = None,
-    mod: Annotated[int | None, Option(metavar="P", help="Work modulo this prime.")] = None,
+    terms: opt.Terms = None,
+    offset: opt.Offset = None,
+    column: opt.Column = None,
+    constant: Annotated[
+        bool, Option("--constant", help="With --terms: ask for constant coefficients.")
+    ] = False,
+    mod: Annotated[int | None, opt.number("--mod", "P", "Work modulo this prime.")] = None,
     max_terms: Annotated[
         int | None, opt.number("--max-terms", "T", "The search's budget. [default: 20000]")
     ] = None,
@@ -60,22 +59,16 @@ def guess(
     """
     if output and output.suffix.lower() == ".json" and format != "json":
         say(f"{output} gets the format {format}. `prove` and `unroll` read `--format json`")
+    budget: dict[str, Any] = {"mod": mod, "max_terms": max_terms, "max_order": max_order}
     if terms is None:
         from geode_dist.cli import reports
         from geode_dist.coordinator.submission import Where
-        from geode_dist.methods.request import from_options, read_job_file
+        from geode_dist.methods.request import from_arguments
 
-        if offset is not None:
-            raise InputError("--offset goes with --terms")
-        try:
-            stored = read_job_file(job_file) if job_file else {}
-        except InputError as error:
-            raise InputError(f"{error}. For a file of your own terms, give --terms FILE") from None
-        if stored.get("command", "guess") != "guess" or stored.keys() & {"n", "index"}:
-            raise InputError(f"{job_file} asks for no recurrence; run it with `submit`")
-        sequence = {"command": "guess", "dim": dim, "start": start, "step": step, "axis": axis}
-        budget = {"mod": mod, "max-terms": max_terms, "max-order": max_order}
-        request = from_options(stored, sequence, budget)
+        if (offset, column) != (None, None) or constant:
+            raise InputError("--offset, --column and --constant go with --terms")
+        sequence = {"dim": dim, "start": start, "step": step, "axis": axis}
+        request = from_arguments(job_file, command="guess", **sequence, **budget)
         if format in ("python", "pari") and request.options.get("axis"):
             raise InputError("a program prints one sequence; guess with --start and --step")
         reports.run(
@@ -95,8 +88,43 @@ def guess(
 
     writable(output, terms)
     text = read_text(terms, MAX_TERMS_BYTES)
-    found = sequences.guess(text, offset=offset, mod=mod, max_terms=max_terms, max_order=max_order)
+    found = sequences.guess(text, offset=offset, column=column, constant=constant, **budget)
     emit(found.lines(format), output, "give --output FILE")
 
 
-COMMANDS = (guess,)
+def formula(
+    recurrence: Annotated[
+        str | None, Argument(metavar="[REC]", help="A recurrence, typed or as JSON.")
+    ] = None,
+    terms: opt.Terms = None,
+    offset: opt.Offset = None,
+    column: opt.Column = None,
+    next: Annotated[int, Option(metavar="K", help="How many further terms, up to 500.")] = 10,
+    format: Annotated[Literal["text", "json", "latex"], Option(help="What to print.")] = "text",
+    output: opt.Output = None,
+) -> None:
+    """Find closed forms, generating functions and recurrences of any kind.
+
+    \b
+    Examples:
+      echo 1, 1, 3, 13, 75, 541, 4683, 47293, 545835, 7087261 | geode-dist formula --terms -
+      geode-dist formula --terms b000110.txt --format json
+      echo 'a(n) = 2a(n-1) + n, a(0) = 1' | geode-dist formula -
+    """
+    from geode_dist.api.given import read_recurrence
+
+    writable(output, terms or recurrence)
+    if terms is not None and recurrence is None:
+        found = sequences.formula(
+            read_text(terms, MAX_TERMS_BYTES), offset=offset, column=column, next=next
+        )
+    elif recurrence is not None and terms is None:
+        found = sequences.formula(
+            read_recurrence(recurrence), offset=offset, column=column, next=next
+        )
+    else:
+        raise InputError("give either --terms FILE or a recurrence")
+    emit(found.lines(format), output, "give --output FILE")
+
+
+COMMANDS = (guess, formula)

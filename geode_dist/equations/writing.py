@@ -120,7 +120,7 @@ def solved(f: fmpz_mpoly, values: Sequence[fmpq], shift: int, notation: Notation
     square *= _sign(square) * _sign(2 * a * fmpq_poly(list(values)) + b)
     radicand = discriminant // square**2
     root = applied("sqrt", sum_of(_ascending(radicand, notation), notation), notation)
-    if not b and a % radicand == 0:
+    if not b and not a % radicand:
         return rational(fmpq_poly(square * radicand), fmpq_poly(2 * a), shift, notation, by=root)
     common = b.gcd(square)
     common *= _sign(common) * _sign(-b or square)

@@ -13,7 +13,10 @@ from geode_dist.equations.operators import table
 from geode_dist.equations.recurrence import Recurrence, dense
 from geode_dist.equations.unroll import open_terms
 from geode_dist.errors import NoResultError
+from geode_dist.guessing.basis import SPARE
+from geode_dist.guessing.damage import first_break
 from geode_dist.guessing.evidence import Fit, Sample
+from geode_dist.guessing.patterns import may_be_imitated
 from geode_dist.vector.iterate import Integers
 
 _SHOWN_BITS = 1000
@@ -40,6 +43,7 @@ def fit(sample: Sample, relation: Integers, first: int, predicted: range) -> Fit
         given=(telling + used[-1]).tolist(),
         predicted=(telling[telling >= predicted.start] + used[-1]).tolist(),
         unknowns=sum(int(np.flatnonzero(c)[-1]) + 1 for c in relation[used]) - 1,
+        reach=int(irregular + used[-1] - used[0]),
         free=int(irregular + skipped),
     )
 
@@ -51,12 +55,14 @@ def tested(
     cs, offset, count = dense(coefficients), sample.offset, len(sample.terms)
     last = next(misfits(cs, sample.terms, offset, sample.modulus, backwards=True), offset - 1)
     order, first = len(cs) - 1, last + 1 - offset
+    found = Recurrence(coefficients=cs, valid_from=offset + first, modulus=sample.modulus)
     if first - sample.zeros > (count - sample.zeros) // 3:
+        if fitted + SPARE <= count:
+            sample.damage = sample.damage or first_break(found, sample, fitted)
         raise NoResultError(
             f"no recurrence found: one of order {order} fits a part of the terms, but fails "
             f"between a({last}) and a({last + order}). Check those terms"
         )
-    found = Recurrence(coefficients=cs, valid_from=offset + first, modulus=sample.modulus)
     fitted = min(count, max(fitted, first + order))
     relation = table([nmod_poly(list(c), sample.p) for c in cs])
     weighed = fit(sample, relation, first, range(fitted - order, count - order))
@@ -68,5 +74,7 @@ def tested(
     checked = [[found.valid_from, offset + count - 1 - order]]
     needed = open_terms(found, offset, offset + count - 1)
     terms = {n: to_python(sample.terms[n - offset]) for n in needed}
-    evidence = {**how, "predicted": predicted, "checked_ranges": checked}
+    strong = weighed.strong and not may_be_imitated(found, sample.terms, offset)
+    strength = "strong" if strong else "weak"
+    evidence = {**how, "predicted": predicted, "strength": strength, "checked_ranges": checked}
     return replace(found, terms=terms, evidence=evidence), weighed

@@ -21,6 +21,7 @@ from geode_dist.guessing.budget import Ticker
 from geode_dist.vector.iterate import Integers
 
 CONVINCING_BITS = 40
+_STRONG_BITS = 30
 _LONG_RUN = 32
 _CHANCE_BITS = 20
 """Residues fit one equation in p by chance. A fit must be less likely than 2^−20."""
@@ -38,6 +39,8 @@ class Sample:
     def __init__(self, terms: Sequence[Term], offset: int, modulus: int | None = None) -> None:
         self.terms, self.offset, self.modulus = terms, offset, modulus
         self.tick = Ticker()
+        self.damage: str | None = None
+        """What a recurrence that failed its exact test has shown to be wrong with the terms."""
         self.p = modulus or fresh_primes(1)[0]
         self.residues = self.modulo(self.p, range(len(terms)))
         self._nonzero = np.flatnonzero(self.residues)
@@ -59,6 +62,10 @@ class Sample:
                 break
         return total
 
+    def surplus(self, places: Sequence[int]) -> int:
+        """Return the surprise beyond one bit a term, as far as it matters."""
+        return self.bits(places, CONVINCING_BITS, less=1)
+
     def _surprise(self, i: int) -> int:
         """Return the length of the shortest way to write a term. Zeros are passed over."""
         rank = int(np.searchsorted(self._nonzero, i))
@@ -71,7 +78,10 @@ class Sample:
         if p := self.modulus:
             ways = [min(x % p, -x % p) for x in ways]
         elif last:
-            ways += [quotient(term, last), term % last, -term % last]
+            ways.append(quotient(term, last))
+            # A remainder says little of a term that is a multiple of the last, or far longer.
+            if term % last and height(term) < 1.5 * height(last) + 16:
+                ways += [term % last, -term % last]
         return max(1, min(map(height, ways)))
 
     def _find_repeats(self) -> Iterator[bool]:
@@ -105,14 +115,23 @@ class Fit:
     """The places of those that it predicted."""
     unknowns: int
     """How many coefficients the terms had to determine."""
+    reach: int
+    """How many terms it takes until the equation applies, with each of its parts."""
     free: int = 0
     """How many first terms it takes on trust, beyond one for each of its parts."""
 
     @property
     def believed(self) -> bool:
         """Large terms convince by their surprise. Small ones must fit for a long run."""
-        surplus = self.sample.bits(self.predicted, CONVINCING_BITS, less=1)
-        return surplus >= CONVINCING_BITS or self._runs_long()
+        return self.sample.surplus(self.predicted) >= CONVINCING_BITS or self._runs_long()
+
+    @property
+    def strong(self) -> bool:
+        """The terms must surprise, and go on well past the reach: a series that is cut off, such
+        as x + x^3 + x^9, has an equation that holds until its next part comes into play.
+        """
+        lasts = self.tried.stop - self.sample.zeros > 3 * self.reach
+        return lasts and self.sample.surplus(self.predicted) >= _STRONG_BITS
 
     def _runs_long(self) -> bool:
         if self.tried.stop < _FEWEST_TERMS or len(self.predicted) < min(self.unknowns, SPARE):

@@ -14,13 +14,18 @@ from flint import fmpz_poly, nmod_poly
 
 from geode_dist.arithmetic.integers import Integer
 from geode_dist.arithmetic.rationals import Term, residue
+from geode_dist.equations.closed_forms import closed_forms
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.equations.unroll import advance, open_terms
 from geode_dist.errors import NoResultError
+from geode_dist.formats.polynomials import PLAIN
+from geode_dist.formats.printing import COLUMNS
 from geode_dist.formats.summary import in_brief
 from geode_dist.guessing import lattice, linear
+from geode_dist.guessing.basis import SPARE
 from geode_dist.guessing.budget import Budget, guesses_modulo
 from geode_dist.guessing.candidates import tested
+from geode_dist.guessing.damage import one_misfit
 from geode_dist.guessing.evidence import CONVINCING_BITS, Fit, Sample
 
 _INTEGER_TERMS = 20
@@ -31,7 +36,11 @@ _UNROLLED = 160
 
 
 def guess_terms(
-    terms: Sequence[Term], offset: int, budget: Budget, modulus: int | None = None
+    terms: Sequence[Term],
+    offset: int,
+    budget: Budget,
+    modulus: int | None = None,
+    constant: bool = False,
 ) -> Recurrence:
     """Return the simplest recurrence found for terms[i] = a(offset + i).
 
@@ -42,39 +51,87 @@ def guess_terms(
         residues = [residue(a, modulus) for a in terms]
         if residues != list(terms) and not guesses_modulo(modulus, len(terms)):
             with suppress(NoResultError):  # whole terms say more than their residues
-                reduced = guess_terms(terms, offset, budget).modulo(modulus)
+                reduced = guess_terms(terms, offset, budget, None, constant).modulo(modulus)
                 needed = open_terms(reduced, offset, offset + len(terms) - 1)
                 return replace(reduced, terms={n: Integer(residues[n - offset]) for n in needed})
         terms = residues
     sample = Sample(terms, offset, modulus)
-    if sample.zeros == len(terms):
+    try:
+        found = recurrences(sample, budget)
+    except NoResultError as error:
+        advice = "" if modulus or not any(terms) else ". `formula` tries other kinds of equation"
+        raise NoResultError(damage(sample, budget) or f"{error}{advice}") from None
+    if constant:
+        found.sort(key=lambda x: x.degree)
+        if found[0].degree:
+            raise NoResultError(f"no constant coefficients found, only {in_brief(found[0])}")
+    return _annotated(found, sample)
+
+
+def _annotated(found: list[Recurrence], sample: Sample) -> Recurrence:
+    """Return the first recurrence, with a note of the other and of a short closed form."""
+    chosen, *others = found
+    notes = dict(chosen.evidence)
+    for other in others:
+        notes["also"] = in_brief(other)
+        if not other.degree:
+            notes["constant_coefficients"] = other.to_json()
+    known = dict(enumerate(sample.terms[:_UNROLLED], sample.offset)) | dict(chosen.terms)
+    for form, first in closed_forms(found, known)[:1]:
+        if len(text := form.written(PLAIN)) <= 2 * COLUMNS:
+            notes["closed_form"] = f"a(n) = {text} for n >= {first}"
+    return replace(chosen, evidence=notes)
+
+
+def recurrences(sample: Sample, budget: Budget) -> list[Recurrence]:
+    """Return the simplest recurrence, and then any other: of least order, or with constants."""
+    count = len(sample.terms)
+    if sample.zeros == count:
         raise NoResultError("all the terms are zero, so they fit every recurrence and show none")
+    try:
+        chosen, *others = by_linear_algebra(sample, budget)
+    except NoResultError as error:
+        more = "raise --max-terms" if count - sample.zeros > budget.max_terms else "give more terms"
+        if count > 2 * budget.max_order:
+            more += ", or raise --max-order"
+        if not (short := _from_little_data(sample, budget)):
+            raise NoResultError(f"{error}. To search further, {more}") from None
+        chosen, others = short, []
+    notes = dict(chosen.evidence)
+    if misfit := one_misfit(chosen, sample):
+        notes["misfit"] = misfit
+    return [replace(chosen, evidence=notes), *others]
+
+
+def by_linear_algebra(sample: Sample, budget: Budget) -> list[Recurrence]:
+    """Prefer the lower order, unless constant coefficients are far shorter."""
     constant = linear.with_constants(sample, budget)
     try:
         least = linear.with_polynomials(sample, budget)
-    except NoResultError as error:
-        if found := constant or _from_little_data(sample, budget):
-            return found
-        spent = len(terms) - sample.zeros > budget.max_terms
-        more = "raise --max-terms" if spent else "give more terms"
-        if len(terms) > 2 * budget.max_order:
-            more += ", or raise --max-order"
-        raise NoResultError(f"{error}. To search further, {more}") from None
-    return _simpler(constant, least, sample) if constant else least
-
-
-def _simpler(constant: Recurrence, least: Recurrence, sample: Sample) -> Recurrence:
-    """Prefer the lower order, unless constant coefficients are far shorter. Name the other too."""
-    if least.order >= constant.order:
-        return constant
+    except NoResultError:
+        if constant:
+            return [constant]
+        raise
+    if not constant or least.order >= constant.order:
+        return [constant or least]
+    # Both describe one sequence, and the constant coefficients show best how far to trust that.
+    least = replace(least, evidence={**least.evidence, "strength": constant.evidence["strength"]})
     sizes = [
         sum(x.bit_length() + bool(x) for c in r.coefficients for x in c) for r in (constant, least)
     ]
     # Modulo a small prime, a leading coefficient with a zero leaves terms open for ever.
     leading = nmod_poly(list(least.coefficients[-1]), sample.p)
     simple = 2 * sizes[0] < sizes[1] or (sample.p <= len(sample.terms) and bool(leading.roots()))
-    chosen, other = (constant, least) if simple else (least, constant)
-    return replace(chosen, evidence={**chosen.evidence, "also": in_brief(other)})
+    return [constant, least] if simple else [least, constant]
+
+
+def damage(sample: Sample, budget: Budget) -> str | None:
+    """Search ever fewer first terms, until their recurrence shows where the rest goes wrong."""
+    count = min(len(sample.terms) - sample.zeros, budget.max_terms, _UNROLLED)
+    while not sample.damage and (count := count * 3 // 4) > SPARE + 1:
+        with suppress(NoResultError):
+            by_linear_algebra(sample, replace(budget, max_terms=count))
+    return sample.damage
 
 
 def _from_little_data(sample: Sample, budget: Budget) -> Recurrence | None:

@@ -63,6 +63,7 @@ def with_polynomials(sample: Sample, budget: Budget) -> Recurrence:
     if used < _SKIPPED**2:  # with more terms, the irregular ones hardly raise the degree
         firsts += [0] if used < _SHORT else []
         firsts += [zeros + min(2, used // 4), zeros + min(_SKIPPED, used // 4)]
+        firsts += [zeros + 1] if used < _SKIPPED else []
     errors = {}
     for first in dict.fromkeys(firsts):
         try:

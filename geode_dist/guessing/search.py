@@ -150,10 +150,6 @@ def guessing_seconds(point: Point) -> float:
     return point.terms * (100 * rates.CALL + point.order * point.terms * rates.LANE_PRODUCT)
 
 
-def image_seconds(finding: Finding) -> float:
-    return 2 * guessing_seconds(finding.point)
-
-
 def _cheapest(source: Source, seen: Attempt) -> Finding:
     """Pick the point of the order–degree curve that costs least, and make sure that it works."""
     assert seen.shape is not None

@@ -117,7 +117,7 @@ def test_unrolling_stops_where_nothing_determines_the_term():
         (APERY[:6], "Ruled out"),
         ([0] * 50, "all the terms are zero"),
         ([0] * 60 + [1, 5, 19, 3], "too few terms"),
-        ([*APERY[:-1], APERY[-1] + 1], "no recurrence found"),
+        ([*APERY[:-1], APERY[-1] + 1], "no recurrence holds on all the terms"),
         ([1, 2, 4, 8], "too few terms"),
         ([0, 0, *(n**n for n in range(60))], "in 62 terms.* about this many terms: 66 for order 1"),
     ],
@@ -128,7 +128,7 @@ def test_no_recurrence(terms, reason):
 
 
 def test_terms_beyond_the_search_are_checked_too():
-    with pytest.raises(NoResultError, match=r"fails between a\(999\) and a\(1000\)"):
+    with pytest.raises(NoResultError, match=r"a\(1000\) = .* is the first term that breaks it"):
         guess([mpz(2) ** n + (n == 1000) for n in range(1001)], max_terms=300)
 
 
@@ -209,6 +209,17 @@ def test_constant_coefficients_are_named_or_preferred():
     squares = guess([n * n for n in range(1, 30)], offset=1)
     assert squares.order == 1
     assert "also        -a(n) + 3*a(n+1) - 3*a(n+2) + a(n+3) = 0 for n >= 1" in str(squares)
+    constant = guess([n * n for n in range(1, 30)], offset=1, constant=True)
+    assert constant.coefficients == ((-1,), (3,), (-3,), (1,))
+    assert squares.evidence["constant_coefficients"]["coefficients"] == [
+        ["-1"],
+        ["3"],
+        ["-3"],
+        ["1"],
+    ]
+    assert "closed form a(n) = n^2 for n >= 1" in str(squares)
+    with pytest.raises(NoResultError, match="no constant coefficients found"):
+        guess(CATALAN, constant=True)
     floors = guess([n * n // 7 for n in range(80)])
     assert (floors.order, floors.degree) == (9, 0) and "a(n+7) = 0" in floors.evidence["also"]
 
@@ -235,6 +246,11 @@ def test_constant_coefficients_are_named_or_preferred():
 def test_patterns_that_are_no_recurrence(terms):
     with pytest.raises(NoResultError):
         guess(terms)
+
+
+def test_one_irregular_term_of_very_few():
+    terms = [1] + [5 ** (n - 1) * comb(3 * n, n) for n in range(1, 12)]
+    assert guess(terms[:11]).unroll(11) == terms[11]
 
 
 def test_little_data():

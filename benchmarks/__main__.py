@@ -8,6 +8,7 @@ import dask.system
 from benchmarks import (
     commands,
     coordinator,
+    far_terms,
     growth,
     guesser,
     kernel,
@@ -31,6 +32,7 @@ def main() -> None:
         "graph": splitting.graph,
         "products": products.main,
         "long-products": products.long,
+        "far": far_terms.main,
         "guesser": guesser.main,
         "system": system.main,
         "commands": commands.main,

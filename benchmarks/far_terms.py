@@ -1,4 +1,4 @@
-"""One far term of a typed recurrence: exactly, beside a plain tree of matrices, and as a residue."""
+"""One far term of a recurrence: exactly, beside a plain tree of matrices, and as a residue."""
 
 from collections.abc import Sequence
 

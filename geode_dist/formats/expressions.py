@@ -26,16 +26,21 @@ _MAX_DEPTH, _MAX_DEGREE, _MAX_BITS = 50, 1000, 2**22
 _MAX_WORK, _LEAST_WORK = 2**31, 2**15
 """The bits of all the values on the way. A small value counts as one of the least size."""
 
-_SIGNS = {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "²": "^2", "³": "^3", "≥": ">="}
+_SIGNS = str.maketrans("−–·⋅×⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "--***0123456789-")
+_TYPOGRAPHY = {
+    r"[⁰¹²³⁴-⁹⁻]++": r"^\g<0>",
+    r"\\left|\\right|\\[,;!()\[\]]|\$": "",
+    r"\\[dt]?frac\{((?:[^{}]|\{[^{}]*+\})*+)\}\{((?:[^{}]|\{[^{}]*+\})*+)\}": r"((\1)/(\2))",
+    r"\\cdot(?!s)|\\times": "*",
+    r"\*\*": "^",
+}
 _SPELLINGS = {
-    r"#[^\r\n]*|\$": "",
+    r"#[^\r\n]*": "",
     r"\r": "\n",
     r"[^\S\n]++": " ",
     r" ?\n\s*+": "\n",
     r"^\s*+[{\[](?s:(.*))[}\]][\s;:.]*+$": r"\1",
-    r"\\cdot": "*",
-    r"\\geq?": ">=",
-    r"\*\*": "^",
+    r"\\geq?|≥": ">=",
     r"==|:=": "=",
     r"_?[\[{(]": "(",
     r"_?[\]})]": ")",
@@ -54,12 +59,20 @@ PLAIN: Key = ("power", fmpq(1))
 _ONE = fmpq_poly([1])
 
 
+def plain(text: str, spellings: dict[str, str]) -> str:
+    """Write typeset mathematics as a program would, and then replace each of the patterns."""
+    for pattern, spelling in _TYPOGRAPHY.items():
+        text = re.sub(pattern, spelling, text)
+    text = text.translate(_SIGNS)
+    for pattern, spelling in spellings.items():
+        text = re.sub(pattern, spelling, text)
+    return text
+
+
 def statements(text: str) -> Iterator[tuple[list[LinearForm], list[str]]]:
     """Yield the sides of each statement, and the signs between them."""
     natural(len(text), "the length of a typed recurrence", most=MAX_CHARACTERS)
-    text = text.translate(str.maketrans(_SIGNS))
-    for pattern, spelling in _SPELLINGS.items():
-        text = re.sub(pattern, spelling, text)
+    text = plain(text, _SPELLINGS)
     calls = [(a, n) for a, n in _CALL.findall(text) if a != n]
     if not calls:
         raise InputError("expected a recurrence, such as a(n) = n*a(n-1), a(0) = 1")

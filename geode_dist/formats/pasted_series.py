@@ -1,44 +1,40 @@
-"""Power series, as PARI, sympy, Sage, Maple, Maxima and Mathematica print them on a line."""
+"""Power series, as PARI, sympy, Sage, Maple, Maxima, Mathematica and LaTeX have them on a line."""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from geode_dist.arithmetic.integers import natural, shorten
-from geode_dist.arithmetic.rationals import Term, as_term, quotient
+from geode_dist.arithmetic.rationals import Term, as_term
 from geode_dist.errors import InputError
 from geode_dist.formats import pastes
+from geode_dist.formats.decimals import check_exact
+from geode_dist.formats.expressions import plain
 from geode_dist.formats.pastes import Line
 
-_MAX_POWER = 10**6
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-_SPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
-    r"\\left|\\right|\$|/T/": "",
-    r"\\frac\{((?:[^{}]|\{\d++\})*+)\}\{(\d++)\}": r"(\1)/\2",
-    r"[⁰¹²³⁴-⁹]++": lambda power: "^" + power[0].translate(_SUPERSCRIPTS),
-    r"\*\*": "^",
-    r"\^[({](-?\d++)[)}]": r"^\1",
+_MAX_POWER, _MAX_FACTORS = 10**6, 4
+_SPELLINGS = {
+    r"/T/|\"|\\mathcal|\\mathrm": "",
     r"\s++": " ",
-    r"(?<!\d) | (?!\d)": "",
-    r"^[^=:]*+(?:[=:][^\d=:]*+(?=[=:]))*+[=:]++": "",  # a label, such as G.f.: A(x) =
-    r"^series\((.*),\w++,\d++\)": r"\1",
-    r"\+(?:\.\.\.++|\\[lc]?dots)[.;]?$|[.;]$": "",
+    r"(?<!\w) | (?!\w)": "",
+    r"//": "/",
+    r"\^[({](-?\d++)[)}]": r"^\1",
+    r"\+-": "-",
+    r"^(?:series|Poly)\((.*?)(?:,\w++(?:=0)?,[^,()]++\)[;:]?)?$": r"\1",
+    r"^.*[=:](?!$)": "",  # a label, such as G.f.: A(x) =
+    r"\+(?:\.\.\.++|\\[lc]?dots)[.;]?$|[.;:]$": "",
 }
-_TITLE = re.compile(r"[^=]{0,200}(?:[A-Za-z]{4}|O\()[^=]*+(?:=.*\))?$")
-"""It may be the command, and has a word or an O term of its own."""
-_POWER = re.compile(r"[^\W\d](?:\^|\*\*|[²³⁴])")
-_ORDER = re.compile(r"\+O[(\[](?P<x>[^\W\d])\]?(?:\^(?P<e>\d{1,9}))?\)?$")
-_MONOMIAL = re.compile(
-    r"""(?P<sign> [-+] | ^ ) \(? (?= \d | [^\W\d] | \(\d )
-    (?: \(? (?P<top> N ) (?: /(?P<under> N ) )? (?(under) \)? ) )?
-    (?: (?(top) [*·]? ) (?P<x> [^\W\d] ) (?: \^ (?P<e> -?[0-9]{1,9} ) )? )?
-    (?: \)? /(?P<bottom> N ) )? \)? (?= [-+] | $ )""".replace("N", "[0-9]++"),
-    re.VERBOSE,
+_X = r"(?P<x>[^\W\d_]\w*+)"
+_POWER = re.compile(r"\w(?:\^|\*\*|[²³⁴])")
+_ORDER = re.compile(rf"\+(?:Order|O|\{{O\}})[(\[]{_X}\]?(?:\^(?P<e>[0-9]{{1,9}}))?\)?$")
+_FACTOR = re.compile(
+    rf"(?P<by>[* /]?)(?:(?P<c>[0-9]++(?:\.[0-9]++)?)|{_X}(?:\^(?P<e>-?[0-9]{{1,9}}))?"
+    r"|\((?P<sign>-?)(?P<inner>(?:\^-|[^-+()]|\([^()]*+\))++)\))(?!\.|\ ?\d)"
 )
+_SUMMAND = re.compile(r"([-+]?)((?:\^-|\([^()]*+\)|[^-+])*+)")
 _SERIES_DATA = re.compile(
-    r"SeriesData\[\w+, ?0, ?(\{[^{}]*+\}), ?(-?\d{1,9}), ?(\d{1,9}), ?(\d+)\][;\s]*+$"
+    r"SeriesData\[\w+,(?P<at>[^,]++),(?:\{|List\[)(.*)[}\]],(-?[0-9]{1,9}),([0-9]{1,9}),(\d+)\];?"
 )
 
 
@@ -48,41 +44,67 @@ def read_series(lines: Sequence[Line]) -> tuple[int, list[Term]] | None:
     >>> read_series([(1, "%1 = x - x^3/6 + O(x^5)")])
     (0, [mpz(0), mpz(1), mpz(0), mpq(-1,6), mpz(0)])
     """
-    if data := _SERIES_DATA.search(" ".join(line for _, line in lines)):
-        if data[4] != "1":
-            raise InputError("the series has fractional powers")
-        (listed,) = pastes.parse([(lines[-1][0], data[1])])
-        return _dense(dict(enumerate((x.value for x in listed.value), int(data[2]))), int(data[3]))
-    if not any(_POWER.search(line) for _, line in lines[-2:]):
+    start = next((i for i, (_, x) in enumerate(lines[: pastes.MAX_TITLES]) if not _is_title(x)), 0)
+    if not any(_POWER.search(line) or "SeriesData" in line for _, line in lines[start:]):
         return None
-    start = 0
-    for (_, line), (_, following) in pairwise(lines[: pastes.MAX_TITLES]):
-        if not _TITLE.match(line) or line[-1] in "+-*/^(" or following[0] in "+-*/^)":
-            break
-        start += 1
-    text = " ".join(line for _, line in lines[start:])
-    for pattern, spelling in _SPELLINGS.items():
-        text = re.sub(pattern, spelling, text)
+    number, text = lines[start][0], _spelled(" ".join(line for _, line in lines[start:]))
+    if data := _SERIES_DATA.fullmatch(text):
+        if (data["at"], data[5]) != ("0", "1"):
+            raise InputError("the series has fractional powers, or is not at 0")
+        listed = re.sub(r"Rational\[(-?\d++),(\d++)\]", r"\1/\2", data[2]).split(",")
+        items = enumerate(pastes.cells((number, x) for x in listed), int(data[3]))
+        return _dense({e: item.value for e, item in items}, int(data[4]))
     order = _ORDER.search(text)
-    text, at = text[: order.start()] if order else text, 0
-    coefficients, names = dict[int, Term](), {order["x"]} if order else set()
-    while at < len(text):
-        found = _MONOMIAL.match(text, at)
-        if not found or found[0].count("(") != found[0].count(")"):
-            if not at:
+    names, powers, values = {order["x"]} if order else set(), list[int](), list[Term]()
+    for sign, summand in _summands(text[: order.start()] if order else text):
+        if not (monomial := _monomial(summand, names)):
+            if not powers:
                 return None
             advice = ". Give the terms a(n) of an e.g.f. as a list" if "!" in text else ""
-            raise InputError(f"the series is not understood at {shorten(text[at:], 12)!r}{advice}")
-        power = int(found["e"] or 1) if found["x"] else 0
-        names.add(found["x"])
-        if power in coefficients or len(names - {None}) > 1:
-            raise InputError(f"a series has one variable, and each power once: {shorten(found[0])}")
-        value = as_term(f"{found['sign']}{found['top'] or 1}/{found['under'] or 1}")
-        coefficients[power] = quotient(value * as_term(f"1/{found['bottom'] or 1}"), 1)
-        at = found.end()
-    if len(coefficients) < (1 if order else 3):
+            raise InputError(f"the series is not understood at {shorten(summand)!r}{advice}")
+        powers.append(monomial[1])
+        values.append(as_term(-monomial[0] if sign == "-" else monomial[0]))
+    if not order and (len(powers) < 3 or names == {"n"}):  # it is a formula
         return None
-    return _dense(coefficients, int(order["e"] or 1) if order else max(coefficients) + 1)
+    if len(names) > 1 or sorted(set(powers)) not in (powers, powers[::-1]):
+        raise InputError("a series has one variable, and each power once and in order")
+    check_exact([(number, x) for x in re.findall(r"(?<![0-9])[0-9]++\.[0-9]++", text)])
+    stop = int(order["e"] or 1) if order else max(powers) + 1
+    return _dense(dict(zip(powers, values, strict=True)), stop)
+
+
+def _spelled(text: str) -> str:
+    return plain(text, _SPELLINGS)
+
+
+def _summands(text: str) -> Iterator[tuple[str, str]]:
+    return ((x[1], x[2]) for x in _SUMMAND.finditer(text) if x[0])
+
+
+def _is_title(line: str) -> bool:
+    """It may be the command, but nothing that could be the start of the series."""
+    text = _spelled(line)
+    if "SeriesData" in text or pastes.is_unclosed(line) or line[-1] in "+-*/^":
+        return False
+    _, first = next(_summands(text), ("", ""))
+    return not _monomial(first, set()) or text.replace(" ", "").isalpha()
+
+
+def _monomial(text: str, names: set[str]) -> tuple[mpq, int] | None:
+    """Return c and e of a product c·x^e, and note the name of x. 1/2 x is x/2."""
+    c, e, at = mpq(1), 0, 0
+    for _ in range(_MAX_FACTORS):
+        if not (factor := _FACTOR.match(text, at)):
+            break
+        if factor["x"]:
+            names.add(factor["x"])
+        part = (mpq(factor["c"] or 1), int(factor["e"] or bool(factor["x"])))
+        inner = _monomial(factor["inner"], names) if factor["inner"] else part
+        if not inner or (factor["by"] and not at) or (factor["by"] == "/" and not inner[0]):
+            return None
+        power, at = -1 if factor["by"] == "/" else 1, factor.end()
+        c, e = c * (-inner[0] if factor["sign"] else inner[0]) ** power, e + power * inner[1]
+    return (c, e) if at == len(text) > 0 else None
 
 
 def _dense(coefficients: dict[int, Term], stop: int) -> tuple[int, list[Term]]:

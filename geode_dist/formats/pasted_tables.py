@@ -4,7 +4,7 @@ import csv
 import logging
 import re
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import NamedTuple
 
 from geode_dist.arithmetic.integers import shorten
@@ -14,109 +14,189 @@ from geode_dist.formats.pastes import Item, Line
 
 log = logging.getLogger(__name__)
 
-_NUMERIC = re.compile(r"[-+(]*+\.?\d[\d.,/\s']*+(?:[eE][-+]?\d++)?\)?")
-_LABELLED = re.compile(r"(?:[^\W\d]|[)\]])\s*+[=:]\s*+-?\d")
-_ARGUMENT = re.compile(r"[(\[](-?\d++)[)\]](?=\s*+[=:])")
-_LOOSE_GAP = re.compile(r"(?:[-=]>|[\s=:;]|,(?!\d))++")
-_WORDS = re.compile(r"|[^\W\d]\D*+")
-_HEADING = re.compile(r"(?!(?i:nan|na|null|none|inf)$)[^\W\d][\w ]*+(?:\(\w\))?")
-_INDEX_NAMES = {"n", "i", "k", "m", "index"}
+_NUMERIC = re.compile(r"[-+(]*+\.?\d[\d.,/\s'_]*+(?:[eE][-+]?\d++)?\)?").fullmatch
+_WORDS = re.compile(r"|(?!.*(?:illion|thousand))[^\W\d][^-+*/^!]*+(?:[-/!]\D*+)?").fullmatch
+_UNDELIMITED = re.compile(
+    r"[^\W\d][)\]'\"$]?\s*+[=:]\s*+-?\d|\d\) ?[=:\w]|^[^|]*+\| *+[-\d/]++ [-\d/ ]++$"
+    r"|^-?\d++ [\d,]++$|^\(.*\),?$"
+)
+"""A line whose commas or bars do not part its cells: n=3, a=5 or a | 1 2 5 or 7 1,430 or (3, 5)."""
+_ORNAMENTS = re.compile(r"^[-*•] (?=[^\W\d])|[-=]>|(?<!\d)['\xa0]|['\xa0](?!\d)|\.$")
+_CELL = re.compile(
+    r"""(?<=[ \t]) \(\d++\) | -?\(-?\d++/\d++\) | -?[1-9]\d{0,2} (?:,\d{3}){1,999}+ (?![\d.])
+    | [^\W\d]++ (?:[ .'-][^\W\d]++)*+ (?:\([^\W\d]\))? | [^ \t,;:=|$"()\[\]{}]++""",
+    re.VERBOSE,
+)
+"""In a line with no one separator: a number, a run of words, or whatever else is there."""
+_MAX_COLUMNS = 200
+_INDEX_NAMES = ("n", "index", "k", "i", "m")
+
+Row = tuple[int, list[str]]
+"""The number of a line, and its cells."""
 
 
 class _Column(NamedTuple):
     name: str
-    """Its heading, or else its number."""
+    """Its heading or its label, or else its number."""
     cells: list[Line]
 
     @property
+    def texts(self) -> list[str]:
+        return [cell for _, cell in self.cells]
+
+    @property
     def numeric(self) -> bool:
-        return any(_NUMERIC.fullmatch(cell) for _, cell in self.cells)
+        return any(map(_NUMERIC, self.texts))
 
 
 def read_table(lines: Sequence[Line], choice: str | None) -> list[list[Item]] | None:
     """Return a row for each term, with its index if there is one. None is for no such table."""
-    columns = _columns([(number, x) for number, x in lines if not pastes.RULE.fullmatch(x)])
+    mark, rows = _split(lines)
+    heading, rows = _headed(rows)
+    across = _in_rows(rows, marked=bool(choice) or mark in ("\t", "|", "&"))
+    columns = across or _in_columns(heading, rows, labelled=not mark)
     numeric = [column for column in columns if column.numeric]
     chosen = None if choice is None else _chosen(columns, choice)
-    others = [column for column in numeric if column is not chosen]
-    counting = [column for column in others if _counts_up([cell for _, cell in column.cells])]
-    named = [column for column in others if column.name.lower() in _INDEX_NAMES]
-    index = next(iter(named + [x for x in counting if x is numeric[0]]), None)
-    if not chosen:
-        candidates = [column for column in numeric if column is not index]
-        if not candidates or not _is_table(columns, index):
-            return None
-        if candidates[1:]:
-            names = ", ".join(shorten(column.name) for column in candidates[:10])
-            raise InputError(f"the columns {names} all hold numbers; choose one with --column")
-        chosen = candidates[0]
+    index = _index([column for column in numeric if column is not chosen], numeric)
+    candidates = [chosen] if chosen else [column for column in numeric if column is not index]
+    pairs = len(columns) == 2 and mark == "," and index is columns[0]  # as a list has them
+    if not candidates or not (chosen or across or (_is_table(columns, index) and not pairs)):
+        return None
+    if not across and (long := [n for n, cells in rows if any(cells[len(rows[0][1]) :])]):
+        raise InputError(f"line {long[0]} has more cells than the first line of the table")
+    chosen, *rivals = candidates
+    if rivals:
+        names = ", ".join(shorten(column.name) for column in candidates[:10])
+        raise InputError(f"the columns {names} all hold numbers; choose one with --column")
+    if mark == ";" and (commas := [(n, x) for n, x in chosen.cells if "," in x]):
+        raise InputError(
+            f"line {commas[0][0]}: the comma may be a decimal point, or mark thousands"
+        )
     for column in columns:
-        if column not in (index, chosen) and not column.name.isdigit():
+        if column not in (index, chosen) and any(column.texts):
             log.info("The column %r is passed over", shorten(column.name))
-    while chosen.cells[1:] and not chosen.cells[-1][1]:  # it is shorter than the others
+    while chosen.cells[1:] and not chosen.cells[-1][1] and mark:  # it is shorter than the others
         chosen.cells.pop()
     read = [pastes.cells(column.cells[: len(chosen.cells)]) for column in (index, chosen) if column]
     return list(map(list, zip(*read, strict=True)))
 
 
+def _split(lines: Sequence[Line]) -> tuple[str, list[Row]]:
+    """Cut at the separator that the last line has, or else between all words and numbers."""
+    if len(lines) == 1 and (label := re.match(r"\w{1,9} ?=", lines[0][1])):
+        lines = [(lines[0][0], x) for x in re.split(rf"[,;] ?(?={label[0]})", lines[0][1])]
+    last = re.sub(r'"[^"]*+"', "", lines[-1][1])
+    mark = "" if _UNDELIMITED.search(last) else next((x for x in "\t|&;," if x in last), "")
+    rows = []
+    for n, line in lines:
+        try:
+            cut = csv.reader([line.strip("|")], delimiter=mark or " ", skipinitialspace=True)
+            cells = next(cut, []) if mark else _CELL.findall(_ORNAMENTS.sub(" ", line))
+        except csv.Error as error:
+            raise InputError(f"line {n} is past a limit: {error}") from None
+        cells = [cell.strip(" $*") if mark else cell for cell in cells]
+        if any(cells):
+            rows.append(
+                (n, cells[:-1] if pastes.DOTS.fullmatch(cells[-1]) and cells[1:] else cells)
+            )
+    return mark, rows
+
+
+def _headed(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Return the last title, and the rows after it. A short title may have one number."""
+    heading: list[str] = []
+    for i, (_, cells) in enumerate(rows[: pastes.MAX_TITLES]):
+        numbers, last = sum(map(bool, map(_NUMERIC, cells))), rows[-1][1]
+        short = len(cells) < len(last) and cells[0] != last[0] and not _NUMERIC(cells[0])
+        names = cells[0] in _INDEX_NAMES and rows[i + 3 :] and _NUMERIC(last[0])
+        headed = len(heading) == len(cells) == len(last) > 1 and all(heading)
+        if (numbers > short and not names) or headed or any(map(_is_spoilt, cells)):
+            return heading, rows[i:]
+        heading = cells
+    return [], []
+
+
+def _is_spoilt(cell: str) -> bool:
+    """Tell whether the cell stands for a term, or starts a list."""
+    return bool(pastes.MISSING.fullmatch(cell)) or pastes.is_unclosed(cell)
+
+
+def _in_rows(rows: list[Row], marked: bool) -> list[_Column]:
+    """Return the rows as columns, if one has the indices. Those with one label are joined.
+
+    Two rows of bare numbers may also be one list, unless they are `marked` as a table.
+    """
+    labels = [x[0] if not _NUMERIC(x[0]) else None for _, x in rows]
+    if (rows[2:] and None in labels[1:]) or not rows[1:] or not (marked or any(labels)):
+        return []
+    joined: dict[str, list[list[Line]]] = {}
+    for i, ((n, cells), label) in enumerate(zip(rows, labels, strict=True), 1):
+        joined.setdefault(label or str(i), []).append([(n, x) for x in cells[label is not None :]])
+    columns = [_Column(name, [x for row in parts for x in row]) for name, parts in joined.items()]
+    counting = (
+        _counts_up(x.texts, 3 if x.name in _INDEX_NAMES else len(joined) + 2) for x in columns
+    )
+    if len(joined) == 1 or not any(counting):
+        return []
+    if len({tuple(map(len, parts)) for parts in joined.values()}) > 1:
+        raise InputError(f"line {rows[0][0]}: the rows of the table differ in length")
+    return columns
+
+
+def _in_columns(heading: list[str], rows: list[Row], labelled: bool) -> list[_Column]:
+    """In labelled lines, words that never change are no column, but name the next one."""
+    width = len(rows[0][1]) if rows and len(rows[0][1]) <= _MAX_COLUMNS else 0
+    table = [[(n, cells[i] if cells[i:] else "") for n, cells in rows] for i in range(width)]
+    if labelled and len(heading) != width:
+        heading = " ".join(heading).split()
+    if len(heading) < width or (labelled and (heading[width:] or len({x[0] for _, x in rows}) < 2)):
+        heading = []  # it was a title
+    columns, label = list[_Column](), ""
+    for i, cells in enumerate(table):
+        texts, inner = [x for _, x in cells], labelled and not heading and i + 1 < width
+        if inner and len(set(texts)) == 1 and (_WORDS(texts[0]) or not columns):
+            label = texts[0].split()[-1] if _WORDS(texts[0]) else ""
+        elif not (inner and label and any(texts == earlier.texts for earlier in columns)):
+            columns.append(
+                _Column((heading[i] if heading else label) or str(len(columns) + 1), cells)
+            )
+            label = ""
+    return columns
+
+
+def _index(others: list[_Column], numeric: list[_Column]) -> _Column | None:
+    """It is known by its name, or else it is the first column of numbers, and counts up."""
+    named = [x for name in _INDEX_NAMES for x in others if x.name.lower() == name]
+    named.sort(key=lambda column: not _counts_up(column.texts))
+    first = [x for x in others if x is numeric[0] and numeric[1:] and _counts_up(x.texts)]
+    return next(iter(named + first), None)
+
+
 def _is_table(columns: list[_Column], index: _Column | None) -> bool:
     """Tell a table from a list that is at fault."""
-    words = [x for x in columns if not x.numeric and any(cell for _, cell in x.cells)]
-    unnamed = (cell for column in words if column.name.isdigit() for _, cell in column.cells)
-    if not all(map(_WORDS.fullmatch, unnamed)):  # they may be a part of the terms
-        return False
-    if not index:
-        headed = all(_HEADING.fullmatch(x.name) for x in columns)
-        return headed and sum(x.numeric for x in columns) == 1 and bool(words)
-    in_a_row = index.cells[0][0] == index.cells[-1][0]
-    return in_a_row or len(columns) > 2 or index is not columns[0]
-
-
-def _columns(lines: list[Line]) -> list[_Column]:
-    rows = [(number, cells) for number, cells in _split(lines) if any(cells)]
-    start = next((i for i, row in enumerate(rows) if any(map(_NUMERIC.fullmatch, row[1]))), 0)
-    heading, rows = rows[start - 1][1] if start else [], rows[start:]
-    table = [[(number, cell) for cell in cells] for number, cells in rows]
-    if rows[1:] and not _NUMERIC.fullmatch(rows[0][1][0]) and _counts_up(rows[0][1][1:]):
-        heading = [row[0][1] for row in table]
-        table = list(
-            map(list, zip_longest(*(row[1:] for row in table), fillvalue=(rows[-1][0], "")))
+    words = [x for x in columns if not x.numeric and any(x.texts)]
+    if not all(_WORDS(cell) for x in words if x.name.isdigit() for cell in x.texts):
+        return False  # they may be a part of the terms
+    if index or not columns[0].cells[2:]:
+        return bool(index)
+    if any(x.name.isdigit() for x in columns):
+        return bool(words) and all(
+            cell.replace(" ", "").isalpha() for x in words for cell in x.texts
         )
-    if not table or len(heading) < len(table[0]):  # it was a title
-        heading = [""] * len(table[0]) if table else []
-    for row in table:
-        if any(cell for _, cell in row[len(heading) :]):
-            raise InputError(f"line {row[-1][0]} has more cells than the first line of the table")
-        row += [(row[0][0], "")] * (len(heading) - len(row))
-    return [_Column(x or str(i + 1), [row[i] for row in table]) for i, x in enumerate(heading)]
+    return bool(words or columns[2:])
 
 
-def _split(lines: list[Line]) -> list[tuple[int, list[str]]]:
-    """Cut at the separator that the last line has, or else between all words and numbers."""
-    last = re.sub(r'"[^"]*+"', "", lines[-1][1]) if lines else ""
-    mark = next((x for x in "\t|&;," if x in last), "")
-    if not mark or _LABELLED.search(last):
-        return [(n, _LOOSE_GAP.split(_ARGUMENT.sub(r" \1", x).rstrip(".,;"))) for n, x in lines]
-    cut = (csv.reader([x.strip("|")], delimiter=mark, skipinitialspace=True) for _, x in lines)
-    try:
-        return [
-            (n, [x.strip(" $*") for x in next(row)]) for (n, _), row in zip(lines, cut, strict=True)
-        ]
-    except csv.Error as error:
-        raise InputError(f"the table is past a limit: {error}") from None
-
-
-def _counts_up(cells: Sequence[str]) -> bool:
-    first = [int(cell) for cell in cells[:3] if re.fullmatch(r"-?[0-9]{1,18}", cell)]
-    return len(first) == 3 and all(b == a + 1 for a, b in pairwise(first))
+def _counts_up(cells: Sequence[str], count: int = 3) -> bool:
+    first = [int(cell) for cell in cells[:count] if re.fullmatch(r"-?[0-9]{1,18}", cell)]
+    return len(first) == count and all(b == a + 1 for a, b in pairwise(first))
 
 
 def _chosen(columns: list[_Column], choice: str) -> _Column:
     found = [column for column in columns if column.name.lower() == choice.strip().lower()]
     found = found or [column for i, column in enumerate(columns, 1) if str(i) == choice]
-    if len(found) != 1:
+    if len(found) != 1 or (columns[1:] and not found[0].cells[1:]):
         names = ", ".join(shorten(column.name) for column in columns[:20])
         raise InputError(
-            f"--column must name one of the columns, or count from 1. They are: {names}"
+            f"--column must name one of a table's columns, or count from 1. They are: {names}"
         )
     return found[0]

@@ -13,16 +13,16 @@ is dropped unseen. What the nesting and the separators mean is for `terms.py` to
 import io
 import logging
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from geode_dist.arithmetic.integers import shorten
 from geode_dist.arithmetic.rationals import Term, as_term
 from geode_dist.errors import InputError
+from geode_dist.formats.decimals import check_exact
 
 log = logging.getLogger(__name__)
 
@@ -33,11 +33,12 @@ MAX_DEPTH = 8
 MAX_TITLES = 10
 
 _TITLE_CHARACTERS = 1000
-_FLOAT_DIGITS = 15
 _PLAIN = str.maketrans(
     dict.fromkeys("−–‒﹣－", "-")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a")
-    | {"，": ",", "、": ",", "；": ";", "⁄": "/", "…": "...", "→": "->"}
+    | {"，": ",", "、": ",", "；": ";", "⁄": "/", "…": "...", "⋯": "...", "→": "->"}
+    | dict.fromkeys("─═┌┬┐├┼┤└┴┘", "-")
+    | {"│": "|"}
 )
 
 # What may stand before the terms: prompts, the rules of a table, and a label such as `L :=`.
@@ -46,18 +47,23 @@ _PROMPT = re.compile(
     r"|\(%[io]\d+\)|%\d+ ?=|(?:In|Out) ?\[\d*\](?::=|[:=]))\s*+)++"
 )
 RULE = re.compile(r"```\w*|[|:+ ]*+(?:--|==)[-=|:+ ]*+")
-_LATEX_TABLE = re.compile(r"\\\\(?=\s*+(?:\\hline\s*+)?$)|\\hline|\\(?:begin|end)\{tabular\}.*")
+DOTS = re.compile(r"\.\.\.++|\\[lc]?dots|etc\b\.?")
+MISSING = re.compile(r"(?i:#.*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)")
+_LATEX_TABLE = re.compile(
+    r"\\\\(?=\s*+(?:\\hline\s*+)?$)|\\hline|\\(?:top|mid|bottom)rule"
+    r"|(?:\$\$)?\\(?:begin|end)\{(?:tabular|array)\}(?:\{[^{}]*+\}|\$\$)?"
+)
 _LABEL = re.compile(r"A\d{6}\b:?|[{\"'\s]{0,9}[^\W\d][^:=]{0,200}+(?::=|[:=]|<-)|\w{1,40} ?<-")
-_STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d/]++\s*+(?:[,;]|\s[-+\d]))")
+_STARTS_A_LIST = re.compile(r"[\s\"'$,]*+(?:[\w.\\]*+[\[{(]|$|[-+\d./]++\s*+(?:[,;]|\s[-+\d]))")
 
 # What makes a title doubtful: numbers in a row, or a number or a missing value at an end of it.
 _NUMBER = r"(?<![\w.:/^-])[-+]?\d++(?:/\d++)?"
-_PAIR = re.compile(r"\d[\s,;]++[-+]?\d")
-_RUN = re.compile(rf"{_NUMBER}(?:[\s,;]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
+_PAIR = re.compile(r"\d[\s,;]++[-+]?\d|\+ ?O\(|\d,\W*+$")
+_RUN = re.compile(rf"{_NUMBER}(?:[\s,;|&]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
 _HOLDS_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
-    rf"|(?:^|[:=])\W*?{_NUMBER}[\s\"']*+[,;]"
-    r"|^\W*+(?:(?<=#).*|nan|inf|infinity|none|null|n/?a|undefined|indeterminate)\W*+$",
+    rf"|(?:^|[:=])\W*?{_NUMBER}[\s\"']*+[,;](?!\s*+[a-z].*[^,]$)"
+    rf"|^[^\w#]*+{MISSING.pattern}\W*+$",
     re.IGNORECASE,
 )
 _TABLE_ROW = re.compile(
@@ -74,8 +80,9 @@ _TOKEN = re.compile(
       \s*+ (?::=|==?|:|->) \s*+
     | ["']? (?P<key> -?N ) ["']? \s*+ (?::|->|=>) (?!\s*+$) \s*+
     | (?P<sign> [-+]\s? )? (?P<number>
-          (?P<decimal> N \.[0-9]*+ (?!\.) ) | N (?: L | \ ?//?\ ?N )?
-        | (?P<thousands> "-?[1-9][0-9]{0,2} (?:,[0-9]{3})++ " )
+          (?P<decimal> (?:N\.?[0-9]*+|\.N) [eE]-[0-9]{1,3} | N \.[0-9]*+ (?!\.) | \.N )
+        | N (?: L | \ ?//?\ ?N )?
+        | (?P<thousands> "-?[1-9][0-9]{0,2} (?:[,'’\xa0\u202f][0-9]{3})++ " )
         | \( -?N (?: /N\) | \)/N )
         | \\[dt]?frac \{-?N\} \{N\}
         | (?:\w{1,20}\.)? (?: (?:f?mpz|u?int\d*|Integer|ZZ) \( -?N \)
@@ -86,9 +93,9 @@ _TOKEN = re.compile(
     | (?P<open> (?:BigInt|Int\d+)?\[ | \\?[{(]
         | (?:\w{1,20}\.)? (?i:array|vector|matrix|list|tuple|tensor|vec|vecsmall|c) \( )
     | (?P<close> \\?[\]})] )
-    | (?P<dots> \.\.\.++ | \\[lc]?dots | etc\b\.? | \? )
+    | (?P<dots> DOTS | \? )
     | (?P<word> [^\s,;]++ )
-    """.replace("N", "[0-9]++"),
+    """.replace("N", "[0-9]++").replace("DOTS", DOTS.pattern),
     re.VERBOSE,
 )
 _PLAIN_LINE = re.compile(r"(-?[0-9]++)(?: (-?[0-9]++))?")
@@ -150,14 +157,15 @@ def parse(text: Iterable[Line]) -> list[Item]:
             parser.read(number, line)
     if titles and not parser.items and re.search(r"\d", titles[-1][1]):
         parser.read(*titles[-1])  # it was meant as the terms
+    unclosed = is_unclosed("".join(line for _, line in titles))
     for number, line in titles:
-        if _doubtful(line, parser.items):
+        if _doubtful(line, parser.items) or (unclosed and is_unclosed(line)):
             raise InputError(
                 f"line {number} may be a title, or hold the first terms: {shorten(line)!r}. "
                 "Start a title with #, or put the terms in brackets"
             )
         log.info("Line %d is taken as a title: %r", number, shorten(line))
-    _check_exact(parser.decimals)
+    check_exact(parser.decimals)
     return parser.items
 
 
@@ -168,36 +176,18 @@ def cells(column: Iterable[Line]) -> list[Item]:
         parser.read(number, f'"{cell}"' if "," in cell else cell)
         if len(parser.items) != count or isinstance(parser.items[-1].value, list):
             raise InputError(f"line {number}: expected one number, not {shorten(cell)!r}")
-    _check_exact(parser.decimals)
+    check_exact(parser.decimals)
     return parser.items
-
-
-def _check_exact(decimals: list[Line]) -> None:
-    """Refuse decimals that look rounded, or as if their points marked the thousands.
-
-    A long decimal is believed if its denominator is a power of 2, which is unlikely by chance, or
-    if the decimals grow to its length a place or two at a time, and do not stop there.
-    """
-    widths, longest = Counter(len(text.partition(".")[2]) for _, text in decimals), 0
-    thousands = all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) for _, text in decimals)
-    for number, text in decimals:
-        whole, part = text.split(".")
-        places = len(part.rstrip("0"))
-        binary = mpz(part[:places] or 0) % mpz(5) ** places == 0
-        doubtful = places > 2 and not binary and (places > longest + 2 or widths[len(part)] > 2)
-        if doubtful or thousands or (not places and len(whole) > _FLOAT_DIGITS):
-            other = ", or have a mark at the thousands" if thousands else ""
-            raise InputError(
-                f"line {number}: {shorten(text)} may be rounded{other}. "
-                "Give exact terms, as integers or as fractions p/q"
-            )
-        longest = max(longest, places)
 
 
 def is_data(line: str) -> bool:
     """Tell whether a line starts as terms do, and goes on so for as long as a title could."""
     start = takewhile(lambda token: token.start() <= _TITLE_CHARACTERS, _TOKEN.finditer(line))
     return bool(line) and all(token.lastgroup != "word" for token in start)
+
+
+def is_unclosed(text: str) -> bool:
+    return sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
 
 
 def _is_title(line: str) -> bool:
@@ -208,7 +198,7 @@ def _is_title(line: str) -> bool:
 
 def _doubtful(title: str, items: list[Item]) -> bool:
     """Terms in a title do no harm if a bracket, or an index on each line, shows the start."""
-    if _TABLE_ROW.fullmatch(title) or sum(map(title.count, "([{")) > sum(map(title.count, ")]}")):
+    if _TABLE_ROW.fullmatch(title):
         return True
     at = [item.line for item in items[:5]]
     indexed = len(at) == 5 and at[0] == at[1] < at[2] == at[3] < at[4]
@@ -294,11 +284,14 @@ class _Parser:
             raise self._error(f"there is no separator before {shorten(text)}")
         if self._gap in _THOUSANDS and len(text) == 3 and text.isdigit():
             self._gap += "?"
-        digits = _DIGITS.findall((token["thousands"] or "").replace(",", "") or token["number"])
         if token["decimal"]:
             self.decimals.append((self._line, token["decimal"]))
-            digits = ["".join(digits), "1".ljust(len(text) - text.index("."), "0")]
-        value = as_term("/".join(digits), f"line {self._line}: a term")
+            value = as_term(mpq(token["decimal"]))
+        else:
+            digits = _DIGITS.findall(
+                re.sub(r"[^-\d]", "", token["thousands"] or "") or token["number"]
+            )
+            value = as_term("/".join(digits), f"line {self._line}: a term")
         return -value if "-" in sign else value
 
     def _add(self, value: Any) -> None:

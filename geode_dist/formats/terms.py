@@ -16,15 +16,24 @@ from geode_dist.formats.pastes import MAX_ITEMS, Item
 
 log = logging.getLogger(__name__)
 
-_MAX_OFFSET = 10**12
+_MAX_OFFSET, _MAX_CALL = 10**12, 500
+_MAX_RETRIED = 2**24
+"""A longer text must be a plain list, unless a column is chosen."""
 _FIELD = re.compile(r"%([A-Za-z]) (?:(A\d{6}) ?)?")
-_CALL = re.compile(
-    r"""(?: \w++ \s*+ :?= \s*+ )? (?!SeriesData) [^\W\d][\w.:-]*+ (?:\[\w++\](?=\())? [(\[] \s*+
-    (?: \w++ \s*+ = \s*+ )? (?P<list> [\[{] (?: NUMBERS | [\[{(] NUMBERS [\]})] )++ [\]}] ) \s*+
-    (?: , (?! .* [\[{] \s*+ -?\d ) .* )? [)\]] [\s;:]*+""".replace("NUMBERS", r"[-+\d\s,./]++"),
+_LIST = re.compile(
+    r"(?<!\w) [\[{] (?: N | [A-Za-z]*+ [\[{(] N [\]})] )++ [\]}] | \[ N \] | \( N \)".replace(
+        "N", r"[-+\d\s,./]++"
+    ),
     re.VERBOSE,
 )
-"""A call whose first argument is its only list of numbers."""
+_CALL = re.compile(
+    r"""(?! .* (?: \d\s*+,.*§ | [\[{]\W*+\d | \d[\s,;]++-?\d++[\s,;]++-?\d ) )
+    (?: [^\W\d] (?:.*[\w(\[,=@!])? \s*+ § [\s)\]]*+ (?: [,;:].* | (?:[.\[]|//\ ?)[^\W\d].* )?
+    | § \s*+ // \s*+ \w++ )""",
+    re.VERBOSE | re.DOTALL,
+)
+"""What may stand around a list, which is at the §: no arithmetic on it, and no further terms."""
+_FOOTER = re.compile(r"[^-+\d]*+|time = .*")
 
 Row = list[Item]
 
@@ -69,19 +78,35 @@ def read_terms(text: str, column: str | None = None) -> tuple[int | None, list[T
     (None, [mpz(1), mpq(-1,3), mpz(2)])
     """
     text, offset = _oeis_entry(text)
+    refusal = InputError("the file has no table")
     if column is None:
         try:
             return _listed(pastes.lines(text), offset)
         except InputError as error:
             refusal = error
-    lines = list(pastes.lines(text))
-    if column is None and (call := _CALL.fullmatch(" ".join(line for _, line in lines))):
-        return _listed([(lines[0][0], call["list"])], None)
-    if column is None and (series := read_series(lines)):
-        return series
-    if rows := read_table(lines, column):
+    lines = list(pastes.lines(text)) if column or len(text) <= _MAX_RETRIED else []
+    if column is None and (found := _in_a_call(lines)):
+        return found
+    lines = [line for line in lines if not pastes.RULE.fullmatch(line[1])]
+    while lines and _FOOTER.fullmatch(lines[-1][1]):
+        lines.pop()
+    if column is None and (found := read_series(lines)):
+        return found
+    if lines and (rows := read_table(lines, column)):
         return _of_rows(rows, None)
     raise refusal
+
+
+def _in_a_call(lines: list[pastes.Line]) -> tuple[int | None, list[Term]] | None:
+    """Read the only list of numbers in a program's text."""
+    text = "\n".join(line for _, line in lines)
+    lists = [found for found in _LIST.finditer(text) if "," in found[0]]
+    if len(lists) != 1 or lists[0][0].count(",") < 2 or "SeriesData" in text:
+        return None
+    before, after = text[: lists[0].start()], text[lists[0].end() :]
+    if len(around := f"{before}§{after}") > _MAX_CALL or not _CALL.fullmatch(around):
+        return None
+    return _listed(enumerate(lists[0][0].split("\n"), lines[before.count("\n")][0]), None)
 
 
 def _listed(lines: Iterable[pastes.Line], offset: int | None) -> tuple[int | None, list[Term]]:
@@ -100,6 +125,7 @@ def _of_rows(rows: list[Row], offset: int | None) -> tuple[int | None, list[Term
         raise odd[0].error(
             "expected one term a line, an index and a term on every line, "
             "or one list, with a comma at each line break or in brackets"
+            + (". If these are rows of indices and terms, give --column 2" if not rows[2:] else "")
         )
     return offset, [item.value for row in rows for item in row]
 

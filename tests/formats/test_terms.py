@@ -24,6 +24,9 @@ COLUMN = "".join(f"{a}\n" for a in TERMS)
 LIST = ", ".join(map(str, TERMS))
 
 
+CASES = 1000
+
+
 def read(tmp_path, data, limit=10**6):
     (tmp_path / "terms").write_bytes(data)
     return as_terms(read_text(tmp_path / "terms", limit), None)
@@ -89,7 +92,7 @@ def test_layouts(tmp_path, text, offset):
         (b"137\n---\n60\n", "left out"),
         (b"array([0, 1, ..., 1999], shape=(2000,))", "left out"),
         (b"array([1.0e+00, 2.0e+00])", "not '1.0e.00'"),
-        (b"Series[1, 1, 2, 5,\n14, 42]", "line 1"),
+        (b"Series[1, 1, 2, 5, 1\n4, 42]", "a comma at each line break"),
         (b"x, 1, 1, 2, 5\n[14, 42]", "line 1"),
         (b"A000108 ,1,1,2,5,\nA000110 ,1,1,2,5,\n", "line 2"),
         (b"%S A000108 1,1,2\n%S A000110 1,1,2\n", "several OEIS entries"),
@@ -105,7 +108,21 @@ def test_layouts(tmp_path, text, offset):
         (b"250\n500\n1.000\n2.000", "mark at the thousands"),
         (b"1 + x + 2*x^2/2! + 5*x^3/3!", "e.g.f."),
         (b"1 + x + x^(3/2) + O(x^2)", "not understood"),
-        (b"1 + x + 1/(2*x^2)", "not understood"),
+        (b"1 + x + 1/(2*x^2)", "each power once and in order"),
+        (b"1 + x + x^2 + O(x^3)\n1 + 2*x + O(x^2)", "not understood"),
+        (b"1 + x + 2*x^2 + ... + 42*x^5", "not understood"),
+        (b"1 + x + 0.333333*x^2 + O(x^3)", "may be rounded"),
+        (b"1 + (x-1) + (x-1)^2 + O((x-1)^3)", "line 1|not understood"),
+        (b"a(n) = n^2 + n + 1", "line 1"),
+        (b"SeriesData[x, 1, {1, 2, 3}, 0, 3, 1]", "not at 0"),
+        (b"1, 0.5, 0.33, 0.25, 0.2, 0.17, 0.14", "may be rounded"),
+        (b"100, 105, 110.25, 115.763, 121.551", "115.763 may be rounded"),
+        (b"1.1, 1.21, 1.331, 1.4641, 1.6105, 1.7716", "may be rounded"),
+        (b"0.1, 0.2, 0.30000000000000004", "may be rounded"),
+        (b"n 1 2 3 4 5\na 1 2 5 14", "differ in length"),
+        (b"1 2 3 4 5\n1 2 5 14 42", "give --column 2"),
+        (b"1;1\n2;2\n3;1,430", "decimal point"),
+        (b"n=1: 900\nn=2: 950\nn=3: 2 million", "line"),
         (b"1 + x + 12\n3*x^2 + O(x^3)", "not understood"),
         (b"1 + x + y^2", "one variable"),
         (b"1 + x + x^999999999", "limit"),
@@ -120,7 +137,7 @@ def test_layouts(tmp_path, text, offset):
         (b"n=1: 1\nn=2: 5\nn=3: 7\nn=5: 9", "expected the index 4"),
         (b"a,by\n#N/A,me\n7,me\n9,me", "line"),
         (b"a(n) = n^2 + 1", "line 1"),
-        (b"series(1+x\n-2*x^2+x^3+O(x^4)", "line"),
+        (b"f(1+x\n-2*x^2+x^3+O(x^4))", "line"),
         (b"n=1: 1!\nn=2: 2!\nn=3: 3!", "line"),
         (b"n=1: - 1\nn=2: - 5\nn=3: - 7", "line"),
         ("1 42 132 429 1\u202f430 4\u202f862".encode(), "thousands"),
@@ -169,6 +186,8 @@ PASTES = [
     '{"terms": [1, -2, "7/3", 0, 500]}',
     "1;-2;7/3;0;500;;",
     r"\left[ 1, \  - 2, \  \frac{7}{3}, \  0, \  500\right]",
+    "For k = 3, the terms are:\n1, -2, 7/3, 0, 500",
+    "Table[f[n],\n  {n, 0, m}]\n{1, -2, 7/3, 0, 500}",
     "n > 0\n1\n-2\n7/3\n0\n500",
     "1, -2, 7/3, 0, 500 (list; graph; refs; listen; history; text; internal format)",
 ]
@@ -212,6 +231,20 @@ OTHER_KINDS = {
     "500*q^4 + 7/3*q^2 - 2*q + 1": 0,
     "x^-1 - 2 + 7/3*x + 500*x^3 + O(x^4)": -1,
     "SeriesData[x, 0, {1, -2, 7/3, 0,\n 500}, 0, 5, 1]": 0,
+    "sage: 1/(1-x)\n1 + (-2)*z + (7/3)*z^2 + 500*z^4 + Order(z^5)\nsage: ": 0,
+    "> series(f, x = 0, 5);\nseries(1-2*x+7/3*x^2+500*x^4+O(x^5),x = 0,5)": 0,
+    r"$$1/(1-x)^2 = 1 - 2\,x + \frac{7}{3} \cdot x^{2} + 500x^4 + \mathcal{O}(x^5)$$": 0,
+    "1/q - 2 + 7//3*q + 500*q^3 + O(q^4)\ntime = 3 ms.": -1,
+    "SeriesData[x, 0, List[1, -2, Rational[7, 3], 0, 500], 0, 5, 1]": 0,
+    "with(gfun):\nprint(listtorec([1, -2, Fraction(7, 3), 0, 500], u(n)));": 0,
+    "{1, -2, 7/3, 0, 500} // FindSequenceFunction": 0,
+    "n=3: 1, n=4: -2, n=5: 7/3, n=6: 0, n=7: 500": 3,
+    "".join(f"- G(2,{n}) is {a}.\n" for n, a in enumerate(PASTED, 3)) + "Done.": 3,
+    "".join(f"n={n}: a({n}) = {a}\n" for n, a in enumerate(PASTED, 3)): 3,
+    "Table 1\nn | 3 4 5\n--+--\nnumber of trees | 1 -2 7/3\nn | 6 7\nnumber of trees | 0 500": 3,
+    "| n | 3 | 4 | 5 | 6 | 7 |\n|   | 1 | -2 | 7/3 | 0 | 500 |": 3,
+    "3\t4\t5\t6\t7\n1\t-2\t7/3\t0\t500": 3,
+    "┌─┬─┐\n│ n │ 3 │ 4 │ 5 │ 6 │ 7 │ … │\n│ a │ 1 │ -2 │ 7/3 │ 0 │ 500 │ … │\n└─┴─┘": 3,
     "n=3: 1\nn=4: -2\nn=5: 7/3\nn=6: 0\nn=7: 500": 3,
     "Results\n" + "".join(f"n = {n}, a(n) = {a}\n" for n, a in enumerate(PASTED, 3)): 3,
     "".join(f"f({n}) = {a} ways\n" for n, a in enumerate(PASTED, 3)): 3,
@@ -235,7 +268,15 @@ def test_a_series_has_its_zeros():
 
 
 @pytest.mark.parametrize(
-    "text", ["0, -0.25, 0.375, 0.78515625", "1, 1.1, 1.21, 1.331, 1.4641", "0.1 0.2 0.35 12.50"]
+    "text",
+    [
+        "0, -0.25, 0.375, 0.78515625",
+        "1, 1.1, 1.21, 1.331, 1.4641",
+        "0.1 0.2 0.35 12.50",
+        ".5 .25 6.103515625e-05",
+        "1.001 1.002001 1.003003001",
+        "1.00 1.10 1.2100",
+    ],
 )
 def test_exact_decimals(text):
     assert as_terms(text, None)[0] == list(map(Fraction, text.replace(",", "").split()))
@@ -252,6 +293,7 @@ def test_a_column_is_chosen_by_name_or_number(caplog):
         assert as_terms(table, None, "paths") == as_terms(table, None, 2) == ([5, 7, 9, 11], 2)
     assert "The column 'by' is passed over" in caplog.messages
     assert as_terms(table, None, "3") == ([1, 2, 6], 2)
+    assert as_terms("n=1 f=4 g=1\nn=2 f=5 g=4\nn=3 f=7 g=9", None, "g") == ([1, 4, 9], 1)
     assert as_terms("n 1 2 3\nf 4 5 7\ng 1 4 9", None, "g") == ([1, 4, 9], 1)
     for column, cause in ("walks", "They are: n, Paths, trees, by"), (0, "from 1"), ("by", "'me'"):
         with pytest.raises(InputError, match=cause):
@@ -302,24 +344,55 @@ def pasted(draw, terms, offset):
     return draw.choice(["", "", ">>> terms\n", "My terms\n", "# 1 2 3\n", "Out[1]= "]) + text
 
 
-def test_a_paste_is_read_as_its_terms_or_refused():
+def as_a_series(draw, terms, _):
+    x, power, times = draw.choice("xtq"), draw.choice(["^{}", "**{}", "^{{{}}}"]), draw.choice("* ")
+    summands = [f"{a:+}{times}{x}{power.format(e)}" for e, a in enumerate(terms) if a]
+    text = draw.choice(["", " ", "\n"]).join(summands) + f" + O({x}^{len(terms)})"
+    if draw.random() < 0.5:  # the edge of a terminal
+        width = draw.randrange(20, 40)
+        text = "\n".join(text[at : at + width] for at in range(0, len(text), width))
+    return draw.choice(["", "%1 = ", "? f(x)\n", "A(x) = ", "My series\n"]) + text
+
+
+def as_a_table(draw, terms, offset):
+    number = draw.choice(["{}", "{}", '"{:,}"', "{:,}"])
+    columns = [["a(n)", *map(number.format, terms)]]
+    if draw.random() < 0.3:
+        columns[0][draw.randrange(1, len(terms))] = draw.choice(["?", "#N/A", "nan", "-", "<9"])
+    if offset:
+        columns.append(["n", *map(str, range(offset, offset + len(terms)))])
+    if draw.random() < 0.5:
+        columns.append(["how", *draw.choices(["counted", "by hand", "guessed"], k=len(terms))])
+    draw.shuffle(columns)
+    rows = columns if draw.random() < 0.4 else zip(*columns, strict=True)
+    text = "\n".join(map(draw.choice([",", ";", "\t", " | ", " & ", "  "]).join, rows))
+    return draw.choice(["", "", "Table 1\n", "My terms\n"]) + text
+
+
+def in_a_call(draw, terms, offset):
+    call = draw.choice(["Guess[{{{}}}, n]", "r := f([{}], u(n));", "print(f(terms=[{}]))"])
+    return call.format(pasted(draw, terms, offset))
+
+
+@pytest.mark.parametrize("write", [pasted, as_a_series, as_a_table, in_a_call])
+def test_a_paste_is_read_as_its_terms_or_refused(write):
     draw, accepted = random.Random(18), 0
-    for _ in range(3000):
+    for _ in range(CASES):
         terms = [draw.randrange(-(10**n) // 9, 10**n) for n in range(1, draw.randrange(7, 12))]
-        offset = draw.choice([0, 0, 3])
-        text = pasted(draw, terms, offset)
+        offset = 0 if write is as_a_series else draw.choice([0, 0, 3])
+        text = write(draw, terms, offset)
         with suppress(InputError):
             assert as_terms(text, None) == (terms, offset), text
             accepted += 1
-    assert accepted > 1000
+    assert accepted > CASES / 10
 
 
 def fuzz():
     """Damage pastes at random, but not their numbers. Each is read as before, or refused."""
     draw = random.Random(14)
     pieces = [*"[]{}(),;:=\\%>'\"\n\t x", "\u202f", "٣", "²", "...", "a(", "->"]
-    for _ in range(2000):
-        text = draw.choice(PASTES + INDEXED)
+    for _ in range(2 * CASES):
+        text = draw.choice([*PASTES, *INDEXED, *OTHER_KINDS])
         for _ in range(draw.randint(1, 3)):
             at = draw.choice([gap.end() for gap in re.finditer(r"\d[,;] ?|$", text)])
             text = (

@@ -1,5 +1,6 @@
 """The docs say what the product does."""
 
+import doctest
 import json
 import re
 from pathlib import Path
@@ -16,6 +17,7 @@ DOCS, RESULTS = ROOT / "docs", ROOT / "docs" / "results"
     [
         *(DOCS / "paper.md").read_text("utf-8").split("\n## ")[2:-1],
         *(DOCS / "structure.md").read_text("utf-8").split("\n## ")[1:3],
+        *re.findall("(?s)Formulas for G and C.*?\n## ", (DOCS / "manual.md").read_text("utf-8")),
     ],
     ids=lambda text: text.partition("\n")[0],
 )
@@ -26,6 +28,12 @@ def test_the_commands_that_are_shown(section, command, on_cluster):
         run = on_cluster if words.startswith(("submit", "guess")) else command
         pattern = ".*".join(map(re.escape, shown.split("…")))
         assert re.fullmatch(pattern, run(*words.split())[0], re.DOTALL), words
+
+
+def test_the_session_in_the_manual():
+    options = {"module_relative": False, "optionflags": doctest.ELLIPSIS, "encoding": "utf-8"}
+    failed, tried = doctest.testfile(str(DOCS / "manual.md"), **options)
+    assert tried and not failed
 
 
 @pytest.mark.parametrize("dim", [4, 5])

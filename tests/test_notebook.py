@@ -33,7 +33,7 @@ def test_the_tour(kernel):
     shown = [output.get("data", {}) for output in outputs]
     typeset = "".join(data.get("text/latex", "") for data in shown)
     assert "14060489925985310384…41512407713629184000, 6036 digits" in printed
-    assert "Proved" in printed and "lattice reduction" in printed
+    assert "least order" in printed and "lattice reduction" in printed and r"\sqrt" in typeset
     assert "order 5, degree 215, guessed" in typeset and r"\frac{(m_{1} + m_{2})" in typeset
     assert any("image/png" in data for data in shown)
 

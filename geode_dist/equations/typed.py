@@ -13,7 +13,7 @@ from geode_dist.arithmetic.rationals import Term, as_term, height, quotient, to_
 from geode_dist.equations.misfits import misfits
 from geode_dist.equations.recurrence import Recurrence, dense
 from geode_dist.errors import InputError
-from geode_dist.formats.expressions import MAX_INDEX, LinearForm, constant, shift, statements
+from geode_dist.formats.expressions import MAX_INDEX, LinearForm, constant, linear, statements
 
 log = logging.getLogger(__name__)
 
@@ -109,11 +109,10 @@ class TypedRecurrence:
 
 
 def _bound(sides: Sequence[LinearForm], signs: Sequence[str]) -> int:
-    least = constant(sides[1])
-    if len(signs) > 1 or shift(sides[0]) != 0 or least is None or least.q != 1:
-        raise InputError("a condition must be as in n >= 2 or n > 1")
-    least += 1 if signs[0] == ">" else 0
-    return natural(int(least), "the first n", -MAX_INDEX, MAX_INDEX)
+    match [linear(side) for side in sides]:
+        case [(1, 0), (0, least)]:
+            return natural(least + (signs[0] == ">"), "the first n", -MAX_INDEX, MAX_INDEX)
+    raise InputError("a condition must be as in n >= 2 or n > 1")
 
 
 def _first_terms(sides: Sequence[LinearForm]) -> Iterator[tuple[int, Term]]:

@@ -26,19 +26,23 @@ _MAX_DEPTH, _MAX_DEGREE, _MAX_BITS = 50, 1000, 2**22
 _MAX_WORK, _LEAST_WORK = 2**31, 2**15
 """The bits of all the values on the way. A small value counts as one of the least size."""
 
-_SIGNS = str.maketrans("−–·⋅×⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "--***0123456789-")
+_SIGNS = str.maketrans("−–·⋅×⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀₁₂₃₄₅₆₇₈₉₊₋ₙₖ", "--***0123456789-0123456789+-nk")
 _TYPOGRAPHY = {
     r"[⁰¹²³⁴-⁹⁻]++": r"^\g<0>",
+    r"[₀-₋ₙₖ]++": r"(\g<0>)",
     r"\\left|\\right|\\[,;!()\[\]]|\$": "",
     r"\\[dt]?frac\{((?:[^{}]|\{[^{}]*+\})*+)\}\{((?:[^{}]|\{[^{}]*+\})*+)\}": r"((\1)/(\2))",
     r"\\cdot(?!s)|\\times": "*",
     r"\*\*": "^",
 }
 _SPELLINGS = {
-    r"#[^\r\n]*": "",
+    r"#[^\r\n]*|[`\"]|\\q?quad": "",
     r"\r": "\n",
     r"[^\S\n]++": " ",
     r" ?\n\s*+": "\n",
+    r"^\s*+[-A-Za-z ]{4,40}+:(?!=)": "",  # a label, such as Conjecture:
+    # Maple and Mathematica have them in braces, with a name before or a call around.
+    r"^\s*+(?:\w++ ?:?= ?)?(?:\w*+[(\[])?\{([^{}=]*+=[^{}]*+)\}(?:,[^=]*+|[)\];:\s]*+)$": r"\1",
     r"^\s*+[{\[](?s:(.*))[}\]][\s;:.]*+$": r"\1",
     r"\\geq?|≥": ">=",
     r"==|:=": "=",
@@ -46,7 +50,8 @@ _SPELLINGS = {
     r"_?[\]})]": ")",
     r"_(\d++|[^\W\d_]++)(?![-+]\d)": r"(\1)",  # but a_n-1 has two readings
     r"(?<=[-+*/^=(])\n|\n(?=[-+*/^=)])": " ",
-    r"[;\n]|\b(?:for all|for|if|when|where|with|and)\b|\.\s*+$": ",",
+    r"\((\w++ ?>=? ?-?\d++)\)": r",\1,",
+    r"[;:\n]|&&|\.(?!\S)|\b(?:for all|for|if|when|where|with|and|thereafter|otherwise)\b": ",",
 }
 _CALL = re.compile(r"(?<![^\W\d])([^\W\d]++) ?\([-+\d ]{0,40}+([^\W\d]++)")
 
@@ -90,11 +95,13 @@ def constant(form: LinearForm, key: Key = PLAIN) -> fmpq | None:
     return top[0] / bottom[0]
 
 
-def shift(form: LinearForm) -> fmpq | None:
-    """Return k if the form is n + k."""
+def linear(form: LinearForm) -> tuple[int, int] | None:
+    """Return s and k if the form is s·n + k, with integers."""
     top, bottom = form.get(PLAIN, (_ONE, _ONE))
-    linear = len(form) == 1 and bottom.degree() == 0 and top.degree() == 1 and top[1] == bottom[0]
-    return top[0] / bottom[0] if linear else None
+    if form.keys() != {PLAIN} or bottom.degree() > 0 or top.degree() > 1:
+        return None
+    f = top / bottom[0]
+    return (int(f[1]), int(f[0])) if f.denom() == 1 else None
 
 
 def _bits(f: fmpq_poly) -> int:
@@ -188,21 +195,24 @@ class _Reader:
         return {self._index(inner): (_ONE, _ONE)} if called else inner
 
     def _index(self, form: LinearForm) -> Key:
-        if (k := shift(form)) is not None and k.q == 1:
-            return "shift", natural(int(k), "a shift", -MAX_SHIFT, MAX_SHIFT)
-        if (k := constant(form)) is not None and k.q == 1:
-            return "term", natural(int(k), "an index", -MAX_INDEX, MAX_INDEX)
+        match linear(form):
+            case 1, k:
+                return "shift", natural(k, "a shift", -MAX_SHIFT, MAX_SHIFT)
+            case 0, k:
+                return "term", natural(k, "an index", -MAX_INDEX, MAX_INDEX)
         raise self._error(f"an index must be an integer, or {self._n} plus an integer")
 
     def _power(self, base: LinearForm, exponent: LinearForm) -> LinearForm:
-        b, e, k = constant(base), constant(exponent), shift(exponent)
-        if b and k is not None:  # b^(n + k)
-            return self._times({("power", b): (_ONE, _ONE)}, self._power(base, _scalar(k)))
-        if e is None or e.q != 1:
+        found = linear(exponent)
+        if not found or (found[0] and not constant(base)):
             raise self._error(f"an exponent must be an integer, or be as in 2^({self._n} - 1)")
-        natural(abs(int(e)), "an exponent", most=_MAX_BITS)
+        slope, e = found
+        natural(abs(e), "an exponent", most=_MAX_BITS)
+        if slope:  # b^(s·n + e) is (b^s)^n·b^e
+            ratio = {("power", constant(self._power(base, _scalar(slope)))): (_ONE, _ONE)}
+            return self._times(ratio, self._power(base, _scalar(e)))
         value, base = _scalar(1), self._inverse(base) if e < 0 else base
-        for bit in f"{abs(int(e)):b}":
+        for bit in f"{abs(e):b}":
             value = self._times(value, value)
             if bit == "1":
                 value = self._times(value, base)

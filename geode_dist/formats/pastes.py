@@ -63,7 +63,7 @@ _RUN = re.compile(rf"{_NUMBER}(?:[\s,;|&]++(?:[-+] ?)?\d++(?![.:/-]\d)){{3}}")
 _HOLDS_TERMS = re.compile(
     rf"(?:[:=\[{{(]\s*+{_NUMBER}|{_NUMBER}(?:[\s,;]++{_NUMBER}|\s*+[,;]))[\s,;]*+$"
     rf"|(?:^|[:=])\W*?{_NUMBER}[\s\"']*+[,;](?!\s*+[a-z].*[^,]$)"
-    rf"|^[^\w#]*+{MISSING.pattern}\W*+$",
+    rf"|SeriesData|^[^\w#]*+{MISSING.pattern}\W*+$",
     re.IGNORECASE,
 )
 _TABLE_ROW = re.compile(

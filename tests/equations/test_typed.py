@@ -24,6 +24,10 @@ SPELLINGS = [
     r"$a_n = (2n-1) \cdot a_{n-1} + 3a_{n-2}$ for $n \geq 2$, with $a_0 = 1$ and $a_1 = 2$",
     "a(n) = 2na(n-1) - a(n-1) + 3a(n-2) for n > 1, a(0) = 1, a(1) = 4/2",
     "a(n)/3 = (n**2 - (n-1)^2)/3 a(-1+n) + a(n-2), a(0) = 1, a(1) = 2",
+    "RSolve[{a[n] == (2n-1) a[n-1] + 3 a[n-2], a[0] == 1, a[1] == 2}, a[n], n]",
+    "rec := {a(n) = (2*n-1)*a(n-1) + 3*a(n-2), a(0) = 1, a(1) = 2}:",
+    "Conjecture: aₙ = (2n−1)aₙ₋₁ + 3aₙ₋₂ (n ≥ 2). a₀ = 1. a₁ = 2.",
+    r"a_n = \frac{4n-2}{2} a_{n-1} + 3a_{n-2}, \quad a_0 = 1, \quad a_1 = 2",
     "0.5a(n) = (n - 2^-1)a(n-1) + 1.5a(n-2), a(0) = 1, a(1) = 2",
 ]
 
@@ -49,9 +53,10 @@ def test_spellings(text):
             "a(n) = a(n-1) + n*2^(n-1) - 1/3^n",
             lambda n, a: a + n * 2 ** (n - 1) - Fraction(1, 3**n),
         ),
+        ("a(n) = a(n-1) + 2^(1-2n)", lambda n, a: a + Fraction(2, 4**n)),
         ("a(n) = -n^2", lambda n, a: -(n**2)),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_inhomogeneous_equations(text, step):
     terms = [5]

@@ -3,7 +3,7 @@
 import csv
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 _NUMERIC = re.compile(r"[-+(]*+\.?\d[\d.,/\s'_]*+(?:[eE][-+]?\d++)?\)?").fullmatch
 _WORDS = re.compile(r"|(?!.*(?:illion|thousand))[^\W\d][^-+*/^!]*+(?:[-/!]\D*+)?").fullmatch
+"""A note, which does not change the value of a number beside it."""
 _UNDELIMITED = re.compile(
     r"[^\W\d][)\]'\"$]?\s*+[=:]\s*+-?\d|\d\) ?[=:\w]|^[^|]*+\| *+[-\d/]++ [-\d/ ]++$"
     r"|^-?\d++ [\d,]++$|^\(.*\),?$"
@@ -62,20 +63,20 @@ def read_table(lines: Sequence[Line], choice: str | None) -> list[list[Item]] | 
     pairs = len(columns) == 2 and mark == "," and index is columns[0]  # as a list has them
     if not candidates or not (chosen or across or (_is_table(columns, index) and not pairs)):
         return None
-    if not across and (long := [n for n, cells in rows if any(cells[len(rows[0][1]) :])]):
-        raise InputError(f"line {long[0]} has more cells than the first line of the table")
+    if not across:
+        # Where blanks part the cells, an empty cell leaves no trace, and the next takes its place.
+        slides = not mark or (mark == "\t" and index is not columns[0])
+        _check_widths(rows, slides)
     chosen, *rivals = candidates
     if rivals:
         names = ", ".join(shorten(column.name) for column in candidates[:10])
         raise InputError(f"the columns {names} all hold numbers; choose one with --column")
-    if mark == ";" and (commas := [(n, x) for n, x in chosen.cells if "," in x]):
-        raise InputError(
-            f"line {commas[0][0]}: the comma may be a decimal point, or mark thousands"
-        )
+    if mark == ";" and (commas := [n for n, cell in chosen.cells if "," in cell]):
+        raise InputError(f"line {commas[0]}: the comma may be a decimal point, or mark thousands")
     for column in columns:
         if column not in (index, chosen) and any(column.texts):
             log.info("The column %r is passed over", shorten(column.name))
-    while chosen.cells[1:] and not chosen.cells[-1][1] and mark:  # it is shorter than the others
+    while chosen.cells[1:] and not chosen.cells[-1][1]:  # it is shorter than the others
         chosen.cells.pop()
     read = [pastes.cells(column.cells[: len(chosen.cells)]) for column in (index, chosen) if column]
     return list(map(list, zip(*read, strict=True)))
@@ -87,19 +88,23 @@ def _split(lines: Sequence[Line]) -> tuple[str, list[Row]]:
         lines = [(lines[0][0], x) for x in re.split(rf"[,;] ?(?={label[0]})", lines[0][1])]
     last = re.sub(r'"[^"]*+"', "", lines[-1][1])
     mark = "" if _UNDELIMITED.search(last) else next((x for x in "\t|&;," if x in last), "")
-    rows = []
-    for n, line in lines:
-        try:
-            cut = csv.reader([line.strip("|")], delimiter=mark or " ", skipinitialspace=True)
-            cells = next(cut, []) if mark else _CELL.findall(_ORNAMENTS.sub(" ", line))
-        except csv.Error as error:
-            raise InputError(f"line {n} is past a limit: {error}") from None
-        cells = [cell.strip(" $*") if mark else cell for cell in cells]
-        if any(cells):
-            rows.append(
-                (n, cells[:-1] if pastes.DOTS.fullmatch(cells[-1]) and cells[1:] else cells)
-            )
-    return mark, rows
+    try:
+        cut = list(_delimited(lines, mark) if mark else ((n, _loose(x)) for n, x in lines))
+    except csv.Error as error:
+        raise InputError(f"the table cannot be cut into cells: {error}") from None
+    undotted = ((n, x[:-1] if x[1:] and pastes.DOTS.fullmatch(x[-1]) else x) for n, x in cut)
+    return mark, [(n, cells) for n, cells in undotted if any(cells)]
+
+
+def _delimited(lines: Sequence[Line], mark: str) -> Iterator[Row]:
+    texts = (line.strip("|") + "\n" for _, line in lines)
+    reader = csv.reader(texts, delimiter=mark, skipinitialspace=True, strict=True)
+    for cells in reader:
+        yield lines[reader.line_num - 1][0], [cell.strip(" $*") for cell in cells]
+
+
+def _loose(line: str) -> list[str]:
+    return _CELL.findall(_ORNAMENTS.sub(" ", line))
 
 
 def _headed(rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -154,14 +159,26 @@ def _in_columns(heading: list[str], rows: list[Row], labelled: bool) -> list[_Co
     columns, label = list[_Column](), ""
     for i, cells in enumerate(table):
         texts, inner = [x for _, x in cells], labelled and not heading and i + 1 < width
-        if inner and len(set(texts)) == 1 and (_WORDS(texts[0]) or not columns):
-            label = texts[0].split()[-1] if _WORDS(texts[0]) else ""
-        elif not (inner and label and any(texts == earlier.texts for earlier in columns)):
-            columns.append(
-                _Column((heading[i] if heading else label) or str(len(columns) + 1), cells)
-            )
-            label = ""
+        fixed = inner and len(set(texts)) == 1
+        if fixed and _WORDS(texts[0]):
+            label = texts[0].split()[-1]
+        elif (
+            inner and label and (any(texts == x.texts for x in columns) or (fixed and not columns))
+        ):
+            label = label if fixed else ""  # the 3 of G(3, n), or the index once more
+        else:
+            name, label = heading[i] if heading else label, ""
+            columns.append(_Column(name or str(len(columns) + 1), cells))
     return columns
+
+
+def _check_widths(rows: list[Row], slides: bool) -> None:
+    first = rows[0][1]
+    for n, cells in rows:
+        if any(cells[len(first) :]):
+            raise InputError(f"line {n} has more cells than the first line of the table")
+        if slides and any(map(_NUMERIC, first[len(cells) :])):
+            raise InputError(f"line {n} has fewer numbers than the first line of the table")
 
 
 def _index(others: list[_Column], numeric: list[_Column]) -> _Column | None:
@@ -179,10 +196,9 @@ def _is_table(columns: list[_Column], index: _Column | None) -> bool:
         return False  # they may be a part of the terms
     if index or not columns[0].cells[2:]:
         return bool(index)
-    if any(x.name.isdigit() for x in columns):
-        return bool(words) and all(
-            cell.replace(" ", "").isalpha() for x in words for cell in x.texts
-        )
+    if any(x.name.isdigit() for x in columns):  # there is no heading
+        notes = [cell.replace(" ", "") for x in words for cell in x.texts]
+        return bool(notes) and all(map(str.isalpha, notes))
     return bool(words or columns[2:])
 
 

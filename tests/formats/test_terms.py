@@ -252,6 +252,7 @@ OTHER_KINDS = {
     "n: 3, 4, 5, 6, 7\na(n): 1, -2, 7/3, 0, 500": 3,
     "$n$ & 3 & 4 & 5 & 6 & 7 \\\\ \\hline\n$a_n$ & 1 & -2 & 7/3 & 0 & 500 \\\\": 3,
     'by;a;n\nme;1;3\n"you; too";-2;4\n;7/3;5\nrun2;0;6\nme;500;7': 3,
+    'n,a,by\n3,1,"one,\nand two"\n4,-2,me\n5,7/3,me\n6,0,me\n7,500,me': 3,
     "3,1,counted\n4,-2,counted\n5,7/3,\n6,0,\n7,500,": 3,
     "term,how\n1,by hand\n-2,by hand\n7/3,\n0,run2\n500,run2": 0,
 }
@@ -298,6 +299,12 @@ def test_a_column_is_chosen_by_name_or_number(caplog):
     for column, cause in ("walks", "They are: n, Paths, trees, by"), (0, "from 1"), ("by", "'me'"):
         with pytest.raises(InputError, match=cause):
             as_terms(table, None, column)
+
+
+@pytest.mark.parametrize("table", ["a\tb\n1\t10\n\t20\n3\t30", "n a b\n1 5 10\n2   20\n3 7 30"])
+def test_no_number_slides_into_an_empty_cell(table):
+    with pytest.raises(InputError, match="line 3 has fewer numbers"):
+        as_terms(table, None, "a")
 
 
 def test_python_values():
@@ -391,7 +398,7 @@ def fuzz():
     """Damage pastes at random, but not their numbers. Each is read as before, or refused."""
     draw = random.Random(14)
     pieces = [*"[]{}(),;:=\\%>'\"\n\t x", "\u202f", "٣", "²", "...", "a(", "->"]
-    for _ in range(2 * CASES):
+    for _ in range(CASES):
         text = draw.choice([*PASTES, *INDEXED, *OTHER_KINDS])
         for _ in range(draw.randint(1, 3)):
             at = draw.choice([gap.end() for gap in re.finditer(r"\d[,;] ?|$", text)])

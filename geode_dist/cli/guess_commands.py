@@ -8,7 +8,6 @@ from geode_dist.api import sequences
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import say, watching
-from geode_dist.defaults import STORE
 from geode_dist.errors import InputError
 from geode_dist.text import MAX_TERMS_BYTES, read_text
 
@@ -38,7 +37,7 @@ def guess(
     ] = None,
     format: Annotated[opt.RecurrenceFormat, Option(help="What to print.")] = "text",
     output: opt.Output = None,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
     detach: opt.Detach = False,

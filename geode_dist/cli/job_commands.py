@@ -10,13 +10,12 @@ from typer import Argument, Option
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import say, watching
-from geode_dist.defaults import STORE
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.text import escaped, read_text
 from geode_dist.units import duration, quantity
 
 if TYPE_CHECKING:
-    from geode_dist.store.jobs import Job
+    from geode_dist.store.jobs import Job, Store
 
 _CANCEL_SECONDS = 15
 _NEVER_WRAPPED = 10_000
@@ -25,10 +24,10 @@ OptionalJob = Annotated[str | None, Argument(metavar="[JOB]", help="A job's id, 
 IndexText = Annotated[str | None, Option("--index", metavar="M", help="Any index, as in 4,7,8.")]
 
 
-def _find(store: str, job: str) -> "Job":
+def _open(store: str | None) -> "Store":
     from geode_dist.store.jobs import Store
 
-    return Store.at(store).find(job)
+    return Store.at(store)
 
 
 def submit(
@@ -44,7 +43,7 @@ def submit(
         Option(help="[default: auto, the cheapest]"),
     ] = None,
     output: opt.Output = None,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
     detach: opt.Detach = False,
@@ -101,21 +100,20 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
 def status(
     job: OptionalJob = None,
     as_json: Annotated[bool, Option("--json", help="Print a list of objects.")] = False,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
 ) -> None:
     """List jobs with their stage, progress and time left.
 
     A job is running, done, failed, cancelled, interrupted or dead. Submit it again to resume it.
     """
-    from geode_dist.store.jobs import Store
-
-    rows = [_described(one) for one in ([_find(store, job)] if job else Store.at(store).jobs())]
+    opened = _open(store)
+    rows = [_described(one) for one in ([opened.find(job)] if job else opened.jobs())]
     if as_json:
         emit([json.dumps(rows, indent=1)])
     elif rows:
         _print_table(rows)
     else:
-        say(f"There are no jobs in {store}")
+        say(f"There are no jobs in {opened.files.url}")
 
 
 def gather(
@@ -126,7 +124,7 @@ def gather(
     ] = None,
     output: opt.Output = None,
     wait: Annotated[bool, Option("--wait", help="Wait while the job runs.")] = False,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
 ) -> None:
     """Print a job's result. JSON adds how it was computed and checked.
 
@@ -138,7 +136,7 @@ def gather(
     from geode_dist.coordinator import submission
 
     writable(output)
-    found = _find(store, job)
+    found = _open(store).find(job)
     if wait:
         with watching() as watch:
             submission.wait(found, watch)
@@ -149,7 +147,7 @@ def verify(
     job: OptionalJob = None,
     index: IndexText = None,
     value_file: Annotated[str | None, Option(metavar="FILE", help="The digits, or -.")] = None,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
 ) -> None:
     """Check a stored result, or somebody's claimed value.
 
@@ -165,7 +163,7 @@ def verify(
     from geode_dist.numbers.index import as_index, label
 
     if job and index is None and value_file is None:
-        found = _find(store, job)
+        found = _open(store).find(job)
         what, record = found.id, verification.stored(found)
     elif not job and index is not None and value_file is not None:
         m = as_index(index)
@@ -175,9 +173,9 @@ def verify(
     emit([f"OK: {what} is confirmed by {checks_in_words(record)}"])
 
 
-def cancel(job: opt.JobId, store: opt.StorePath = STORE) -> None:
+def cancel(job: opt.JobId, store: opt.StorePath = None) -> None:
     """Stop a job. Its finished work stays, and submitting it again resumes it."""
-    found = _find(store, job)
+    found = _open(store).find(job)
     if found.status.state == "done":
         say(f"Job {found.id} is done already")
         return
@@ -189,11 +187,9 @@ def cancel(job: opt.JobId, store: opt.StorePath = STORE) -> None:
     say(f"Job {found.id} {outcome}")
 
 
-def clean(job: OptionalJob = None, store: opt.StorePath = STORE) -> None:
+def clean(job: OptionalJob = None, store: opt.StorePath = None) -> None:
     """Remove the working data of jobs that are not running. Results stay."""
-    from geode_dist.store.jobs import Store
-
-    opened = Store.at(store)
+    opened = _open(store)
     idle = []
     for one in [opened.find(job)] if job else opened.jobs():
         if one.at_rest:

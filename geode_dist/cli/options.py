@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from geode_dist.defaults import STORE_VARIABLE
 from geode_dist.text import read_number
 
 RecurrenceFormat = Literal[
@@ -40,12 +39,11 @@ Column = Annotated[
 ]
 
 StorePath = Annotated[
-    str,
+    str | None,
     Option(
         "--store",
-        envvar=STORE_VARIABLE,
         metavar="PATH_OR_URL",
-        help="A directory, or s3://bucket/prefix.",
+        help="A directory, or s3://bucket/prefix. [default: $GEODE_STORE, or else ./geode-store]",
     ),
 ]
 Scheduler = Annotated[

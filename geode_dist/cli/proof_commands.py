@@ -9,7 +9,6 @@ from geode_dist.api import given, theorems
 from geode_dist.cli import options as opt
 from geode_dist.cli.output import emit, writable
 from geode_dist.cli.terminal import watching
-from geode_dist.defaults import STORE
 from geode_dist.errors import InputError
 
 
@@ -19,7 +18,7 @@ def prove(
     least: Annotated[
         bool, Option("--least", help="Also prove that no recurrence has a lower order.")
     ] = False,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
 ) -> None:
@@ -50,7 +49,7 @@ def check(
     terms: opt.Terms = None,
     offset: opt.Offset = None,
     column: opt.Column = None,
-    store: opt.StorePath = STORE,
+    store: opt.StorePath = None,
     scheduler: opt.Scheduler = None,
     workers: opt.Workers = None,
 ) -> None:

@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from geode_dist import defaults
 from geode_dist.arithmetic.integers import natural
 from geode_dist.cluster.progress import Watcher
 from geode_dist.coordinator import notebook
@@ -49,8 +48,7 @@ class Where:
             raise InputError("give a scheduler or a client, not both")
 
     def open_store(self) -> Store:
-        usual = os.environ.get(defaults.STORE_VARIABLE) or defaults.STORE
-        return Store.at(usual if self.store is None else self.store)
+        return Store.at(self.store)
 
     @contextmanager
     def connected(self) -> "Iterator[Client | None]":

@@ -141,8 +141,10 @@ class Store:
     files: Files
 
     @classmethod
-    def at(cls, location: str | os.PathLike[str]) -> "Store":
+    def at(cls, location: str | os.PathLike[str] | None) -> "Store":
         """Name a store, which need not exist yet. Refuse what this release cannot read."""
+        if location is None:
+            location = os.environ.get("GEODE_STORE") or "./geode-store"
         store = cls(Files.at(location))
         with _as_input():
             root = store.files.read("zarr.json")

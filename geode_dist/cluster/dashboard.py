@@ -38,10 +38,11 @@ def link(client: Client) -> str | None:
 
 
 def post(client: Client, progress: Progress, what: str, status: Status) -> None:
-    stages = [(name, x.done, x.total) for name, x in list(progress.stages.items()) if x.total]
+    done = progress.tasks_done.copy()  # the coordinator's thread counts on
+    totals = progress.tasks.copy() | done
     job = {
         "title": f"{what} — {status}",
-        "stages": sorted(stages, key=lambda stage: -stage[2]),
+        "stages": [(stage, done[stage], total) for stage, total in totals.most_common()],
         "expires": time.time() + (STALE_SECONDS if status.state == "running" else 0),
     }
     with suppress(Exception):  # if the cluster is lost, the tasks will say so

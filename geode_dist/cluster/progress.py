@@ -3,10 +3,9 @@
 import logging
 import threading
 import time
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
 from types import TracebackType
 from typing import Self
 
@@ -30,19 +29,6 @@ class CancelledError(NoResultError):
     pass
 
 
-@dataclass
-class Stage:
-    """Counts of tasks. A stage may be entered many times, and its total then grows."""
-
-    done: int = 0
-    begun: int = 0
-    announced: int = 0
-
-    @property
-    def total(self) -> int:
-        return max(self.done, self.begun, self.announced)
-
-
 class Progress:
     """Work is counted in estimated seconds of one core. The time left follows the real pace."""
 
@@ -55,7 +41,9 @@ class Progress:
         self.job, self.status = job, Status(restartable=restarts_after is not None)
         self._restarts_after = restarts_after
         self.watchers = [watch] if watch else []
-        self.stages: dict[str, Stage] = defaultdict(Stage)
+        self.tasks_done: Counter[str] = Counter()
+        self.tasks: Counter[str] = Counter()
+        """By stage. A stage may be entered many times, and its count then grows."""
         self.first_piece: Callable[[], None] | None = None
         """What to call when this run has added its first piece to the store."""
         self._jobs, self._stage = [job], self.status.stage
@@ -127,12 +115,12 @@ class Progress:
 
     def announce(self, stage: str, tasks: int) -> None:
         """Say beforehand how many more tasks a stage will have."""
-        self.stages[stage].announced = self.stages[stage].begun + tasks
+        self.tasks[stage] = self.tasks_done[stage] + tasks
 
-    def enter(self, stage: str, tasks: int = 0) -> Stage:
+    def enter(self, stage: str, tasks: int = 0) -> None:
         self._stage = self.status.stage = stage
-        self.stages[stage].begun += tasks
-        return self.stages[stage]
+        if tasks:
+            self.announce(stage, tasks)
 
     def advance(self, work: float) -> None:
         self._done += work

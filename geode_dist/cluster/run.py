@@ -65,7 +65,7 @@ class Run:
         self, tasks: Iterable[Task[Item, Value]]
     ) -> Iterator[tuple[Item, Outcome[Value]]]:
         for task, outcome in Pool(self._workers, self._context).run(tasks, self._idle):
-            self.progress.stages[task.stage].done += 1
+            self.progress.tasks_done[task.stage] += 1
             yield task.item, self._noted(outcome)
 
     def map(
@@ -112,7 +112,7 @@ class Run:
         for piece in pieces:
             if listed(piece):
                 self.progress.skip(piece.seconds)
-                self.progress.stages[stage].done += 1
+                self.progress.tasks_done[stage] += 1
             else:
                 yield piece
 

@@ -230,7 +230,7 @@ def test_a_dry_run_writes_nothing(command, store):
         ("value 4 7 --mod 9^99999", "must be an integer"),
         ("submit --dim 4 --n 1e9999", "past the limit"),
         ("polynomial --dim 9 --degree 99", "limit"),
-        ("unroll job.toml --n 3", "not valid JSON"),
+        ("unroll job.toml --n 3", "expected a recurrence"),
     ],
 )
 def test_bad_input(command, tmp_path, words, cause):

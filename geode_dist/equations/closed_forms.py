@@ -31,7 +31,7 @@ def closed_forms(
         first, found = max(recurrence.valid_from, min(known)), []
         for form in filter(None, _solutions(recurrence, known, first)):
             right = list(takewhile(partial(_gives, form, known), known))
-            if len(right) > 1 and right[-1] <= first + 1:
+            if len(right) > max(1, (max(known) - first) // 2):
                 found.append((form, right[-1]))
         if found:
             return found

@@ -45,6 +45,7 @@ class Derivatives:
 
     def __init__(self, values: Sequence[fmpq], length: int | None = None) -> None:
         self.values, self._length = values, length or len(values)
+        self.highest_power = len(values) // 2
         self._product = cache(self._multiplied)
         self._listed = cache(lambda powers: [self._product(powers)[n] for n in range(self._length)])
 
@@ -123,6 +124,8 @@ class Shifts:
 
     def __init__(self, values: Sequence[fmpq], offset: int) -> None:
         self.values, self.offset = values, offset
+        self.highest_power = sum(map(bool, values)) // 2
+        """A polynomial in n of twice this degree could vanish wherever the values do not."""
 
     def _at(self, powers: Monomial, values: Sequence[fmpq], i: int) -> fmpq:
         return math.prod((values[i - k] ** e for k, e in enumerate(powers) if e), start=fmpq(1))

@@ -30,6 +30,8 @@ class Recurrence(Relation):
     """c_j by ascending power of n."""
     terms: Mapping[int, int | Fraction] = field(default_factory=dict)
     """The first terms, and those that a zero of the leading coefficient leaves open."""
+    derived: int = field(default=0, compare=False)
+    """By how many steps `terms` goes on past those that a user typed."""
     integral: ClassVar[bool] = False
     """Whether the terms are known to be integers."""
 

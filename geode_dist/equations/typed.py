@@ -93,6 +93,7 @@ class TypedRecurrence:
         return Recurrence(
             coefficients=dense(map(int, c.coeffs()) for c in cs),
             terms={n: to_python(x) for n, x in terms.items()},
+            derived=max(terms, default=0) - max(self.terms, default=0),
             valid_from=valid_from,
             status="given",
         )

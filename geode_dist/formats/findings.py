@@ -14,15 +14,16 @@ from geode_dist.formats.printing import Printable, displayed, labelled, wrapped
 from geode_dist.formats.summary import WEAK
 
 FORMAT = 1
+KINDS = ("closed form", "generating function", "recurrence", "transform")
 
-_SHOWN_CHARACTERS = 2000
+_SHOWN_CHARACTERS = 1000
+_TOO_LONG = "an equation that is too long to show; its JSON has it"
 _SERIES = {"A(x)": "A(x) = Σ a(n)·x^n", "E(x)": "E(x) = Σ a(n)·x^n/n!"}
 
 
 @dataclass(frozen=True)
 class Statement:
     kind: str
-    """`closed form`, `generating function`, `recurrence` or `transform`."""
     written: Callable[[Notation], str] = field(repr=False)
     valid_from: int | None = None
     first_terms: Mapping[str, Term] = field(default_factory=dict)
@@ -33,6 +34,10 @@ class Statement:
     @property
     def equation(self) -> str:
         return self.written(PYTHON) + (f", where {self.series}" if self.series else "")
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.written(PLAIN)) <= _SHOWN_CHARACTERS
 
     @property
     def conditions(self) -> str:
@@ -75,9 +80,7 @@ class Formula(Printable):
     def _text(self) -> Iterator[str]:
         rows: dict[str, list[str]] = {}
         for x in self.findings:
-            equation = x.written(PLAIN)
-            if len(equation) > _SHOWN_CHARACTERS:
-                equation = "one that is too long to show; `--format json` prints it"
+            equation = x.written(PLAIN) if x.is_short else _TOO_LONG
             label = "series" if x.kind == "generating function" else x.kind
             rows.setdefault(label, []).extend(_lines(equation, x.conditions))
         shown = "".join(x.written(PLAIN) + x.series for x in self.findings).replace("'", "")
@@ -93,22 +96,30 @@ class Formula(Printable):
             }
         )
 
-    def _rows(self) -> Iterator[str]:
+    def _rows(self, whole: bool) -> Iterator[str]:
         for x in self.findings:
-            conditions = x.conditions.replace(">=", r"$\ge$").replace("^", r"\^{}")
-            yield rf"&{x.written(LATEX)} \qquad \text{{{conditions}}} \\"
+            equation = x.written(LATEX) if whole or x.is_short else rf"\text{{{_TOO_LONG}}}"
+            yield rf"&{equation} \qquad {_typeset(x.conditions)} \\"
         yield rf"&\text{{{self.status}, on {self.strength} evidence}}"
 
     def _latex(self) -> Iterator[str]:
-        yield from (r"\begin{align*}", *self._rows(), r"\end{align*}")
+        yield from (r"\begin{align*}", *self._rows(whole=True), r"\end{align*}")
 
     def _repr_latex_(self) -> str:
-        return displayed(self._rows())
+        return displayed(self._rows(whole=False))
 
     def __repr__(self) -> str:
         return f"<{self.status} formula: {shorten(self.findings[0].written(PLAIN), 50)}>"
 
     writers = {"text": _text, "json": _json, "latex": _latex}  # noqa: RUF012
+
+
+def _typeset(sentence: str) -> str:
+    """Set the words as text, and what stands between them as formulas."""
+    parts = re.split(r"( ?\b(?:[A-Za-z]{2,} )+)", sentence)
+    parts[1::2] = (rf"\text{{{words}}}" for words in parts[1::2])
+    raised = re.sub(r"\^(\d+|\(-b\(n\)\))", r"^{\1}", "".join(parts))
+    return raised.replace("*", " ").replace(">=", r"\ge").replace("…", r"\dots ")
 
 
 def _lines(text: str, conditions: str = "") -> Iterator[str]:

@@ -33,6 +33,10 @@ def as_array(residues: Iterable[int], p: int) -> Integers:
     return np.array(list(residues), object if p >> 63 else np.int64)
 
 
+def _nearest(top: Term, bottom: Term) -> Term:
+    return (2 * top + bottom) // (2 * bottom)
+
+
 class Sample:
     """The terms a(offset), a(offset + 1), …, and their residues modulo one prime."""
 
@@ -78,10 +82,10 @@ class Sample:
         if p := self.modulus:
             ways = [min(x % p, -x % p) for x in ways]
         elif last:
-            ways.append(quotient(term, last))
-            # A remainder says little of a term that is a multiple of the last, or far longer.
-            if term % last and height(term) < 1.5 * height(last) + 16:
-                ways += [term % last, -term % last]
+            # A division with remainder takes the longer of its parts. An old quotient is free.
+            times = _nearest(term, last)
+            new = 0 if earlier and times == _nearest(last, earlier) else times
+            ways += [quotient(term, last), max(new, term - times * last, key=height)]
         return max(1, min(map(height, ways)))
 
     def _find_repeats(self) -> Iterator[bool]:

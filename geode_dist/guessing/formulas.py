@@ -5,10 +5,12 @@ which the other equations are easy to find. So they all describe one sequence, o
 """
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count, islice, takewhile
+from itertools import chain, count, islice, takewhile
 
 from flint import fmpz_poly
 
@@ -19,7 +21,7 @@ from geode_dist.equations.closed_forms import closed_forms, rational_series
 from geode_dist.equations.recurrence import Recurrence
 from geode_dist.equations.unroll import advance
 from geode_dist.errors import InputError, NoResultError
-from geode_dist.formats.findings import Formula, Statement
+from geode_dist.formats.findings import KINDS, Formula, Statement
 from geode_dist.formats.polynomials import PLAIN, Notation
 from geode_dist.guessing import guess
 from geode_dist.guessing.budget import Budget
@@ -31,37 +33,53 @@ from geode_dist.guessing.views import SeriesView, TransformView, View
 log = logging.getLogger(__name__)
 
 MAX_TERMS, MAX_DIGITS, MAX_NEXT, MAX_COEFFICIENTS = 2000, 2 * 10**6, 500, 10**4
-_DESCRIBED_TERMS = 72
-_DESCRIBED_BITS = 2**14
+_DESCRIBED_TERMS, _DESCRIBED_BITS = 72, 2**14
+"""The sequence is continued to so many terms, as long as they have at most so many bits."""
 _SHORT = 160
 """An equation that only restates another is shown if it has at most so many characters."""
 
 
+@dataclass(frozen=True)
+class _Discovery:
+    """The terms from a(offset) on, and what continues them: recurrences, or another equation."""
+
+    terms: Sequence[Term]
+    offset: int
+    recurrences: list[Recurrence]
+    equation: Equation | None
+    strong: bool
+    evidence: str
+
+    def sources(self, wanted: int) -> Iterator[Iterator[Term]]:
+        """Yield ways to the next terms. Each ends where it leaves a term open."""
+        if self.equation:
+            yield self.equation.following(wanted)
+        for recurrence in self.recurrences:
+            yield _unrolled(recurrence, self.terms, self.offset)
+
+    def extended(self) -> "_Discovery":
+        """Add terms, and the linear recurrences that only show in them."""
+        order = max((r.order for r in self.recurrences), default=0)
+        lacking = max(0, max(_DESCRIBED_TERMS, 3 * order) - len(self.terms))
+        terms = [*self.terms, *_longest(self.sources(lacking), lacking, _DESCRIBED_BITS)]
+        recurrences = list(self.recurrences)
+        if len(terms) > len(self.terms) and len(recurrences) < 2:
+            with suppress(NoResultError):
+                found = guess.by_linear_algebra(Sample(terms, self.offset), Budget())
+                known = {r.coefficients for r in recurrences}
+                recurrences += [r for r in found if r.coefficients not in known]
+        return replace(self, terms=terms, recurrences=recurrences)
+
+
 def from_terms(terms: Sequence[Term], offset: int, wanted: int) -> Formula:
-    if len(terms) > MAX_TERMS or 0.3 * sum(map(height, terms)) > MAX_DIGITS:
+    if len(terms) > MAX_TERMS or sum(map(height, terms)) * math.log10(2) > MAX_DIGITS:
         raise InputError(
             f"`formula` takes at most {MAX_TERMS:,} terms, with {MAX_DIGITS:,} digits in all. "
             "The first few hundred are enough"
         )
-    sample, equation = Sample(terms, offset), None
-    try:
-        recurrences = guess.recurrences(sample, Budget())
-        evidence = recurrences[0].evidence
-        strong, predicted = evidence["strength"] == "strong", evidence["predicted"]["terms"]
-        words = f"a recurrence was found from {evidence['predicted']['from_terms']} terms"
-        if misfit := evidence.get("misfit"):
-            log.warning("%s", misfit)
-    except NoResultError:
-        recurrences, equation = [], _discovered(_without_zeros(terms, offset))
-        if equation is None and not any(terms):
-            raise
-        if equation is None:
-            raise NoResultError(guess.damage(sample, Budget()) or _nothing(len(terms))) from None
-        strong, predicted = equation.strong, len(equation.fit.predicted)
-        fitted = sample.zeros + equation.fit.predicted[0]
-        words = f"an equation of {equation.view.words} was found from {fitted} terms"
-    words += f", and predicts {predicted} more"
-    return _described(terms, offset, recurrences, equation, wanted, strong, words)
+    found = _discovered(Sample(terms, offset)).extended()
+    imitated = any(may_be_imitated(r, found.terms, offset) for r in found.recurrences)
+    return _formula(replace(found, strong=found.strong and not imitated), len(terms), wanted)
 
 
 def from_recurrence(recurrence: Recurrence, wanted: int) -> Formula:
@@ -70,20 +88,54 @@ def from_recurrence(recurrence: Recurrence, wanted: int) -> Formula:
             f"`formula` takes a recurrence without a modulus, of up to {MAX_COEFFICIENTS:,} numbers"
         )
     first, last = min(recurrence.terms, default=0), max(recurrence.terms, default=0)
-    if last - first > MAX_TERMS:
-        raise InputError(f"`formula` takes a recurrence whose terms lie within {MAX_TERMS:,} steps")
+    if last - first >= MAX_TERMS:
+        raise InputError(f"`formula` takes a recurrence with at most {MAX_TERMS:,} first terms")
     terms = list(recurrence.values(range(first, last + 1)))
-    if not any([*terms, *islice(_unrolled(recurrence, terms, first), _DESCRIBED_TERMS)]):
-        raise NoResultError("all the terms are zero")
     strong = recurrence.evidence.get("strength") != "weak"
-    words = "all this holds exactly on the first terms that the recurrence gives"
-    return _described(terms, first, [recurrence], None, wanted, strong, words, given=True)
+    evidence = "all this holds exactly on the first terms that the recurrence gives"
+    found = _Discovery(terms, first, [recurrence], None, strong, evidence).extended()
+    if not any(found.terms):
+        raise NoResultError("all the terms are zero")
+    return _formula(found, len(terms) - recurrence.derived, wanted)
+
+
+def _discovered(sample: Sample) -> _Discovery:
+    """Take a linear recurrence, or the first strong equation, or the one that predicted most."""
+    terms, offset = sample.terms, sample.offset
+    try:
+        recurrences = guess.recurrences(sample, Budget())
+    except NoResultError:
+        if not any(terms):
+            raise
+    else:
+        notes = recurrences[0].evidence
+        fitted, predicted = notes["predicted"]["from_terms"], notes["predicted"]["terms"]
+        words = f"a recurrence was found from {fitted} terms, and predicts {predicted} more"
+        if "integer_terms" in notes:
+            words += f"; its next {notes['integer_terms']} terms are integers"
+        if "misfit" in notes:
+            words += f"; {notes['misfit']}"
+        return _Discovery(terms, offset, recurrences, None, notes["strength"] == "strong", words)
+
+    believed = []
+    for equation in equations(_without_zeros(terms, offset), lattice=True, views=lambda view: True):
+        believed.append(equation)
+        if equation.strong:
+            break
+    if not believed:
+        raise NoResultError(guess.damage(sample, Budget()) or _nothing(len(terms)))
+    best = max(believed, key=lambda x: (x.strong, len(x.fit.predicted)))
+    fitted, predicted = sample.zeros + best.fit.predicted[0], len(best.fit.predicted)
+    words = f"an equation of {best.view.words} was found from {fitted} terms"
+    return _Discovery(
+        terms, offset, [], best, best.strong, f"{words}, and predicts {predicted} more"
+    )
 
 
 def _nothing(terms: int) -> str:
     advice = ". More terms may help" if terms < _DESCRIBED_TERMS else ""
     return (
-        f"no formula found in {terms:,} terms: no recurrence, no equation of a generating "
+        f"no formula found: no recurrence, no equation of a generating "
         f"function, and no recurrence after a transform has enough evidence{advice}"
     )
 
@@ -91,16 +143,6 @@ def _nothing(terms: int) -> str:
 def _without_zeros(terms: Sequence[Term], offset: int) -> Sample:
     zeros = next((i for i, a in enumerate(terms) if a), 0)
     return Sample(terms[zeros:], offset + zeros)
-
-
-def _discovered(sample: Sample) -> Equation | None:
-    """Return the first strong equation, or else the one that predicted most."""
-    weak = []
-    for equation in equations(sample, lattice=True, views=lambda view: True):
-        if equation.strong:
-            return equation
-        weak.append(equation)
-    return max(weak, key=lambda x: len(x.fit.predicted), default=None)
 
 
 def _unrolled(recurrence: Recurrence, terms: Sequence[Term], offset: int) -> Iterator[Term]:
@@ -118,63 +160,53 @@ def _longest(sources: Iterable[Iterator[Term]], wanted: int, bits: int) -> list[
     return best
 
 
-def _described(
-    terms: Sequence[Term],
-    offset: int,
-    recurrences: list[Recurrence],
-    equation: Equation | None,
-    wanted: int,
-    strong: bool,
-    evidence: str,
-    given: bool = False,
-) -> Formula:
-    def sources(length: int) -> Iterator[Iterator[Term]]:
-        yield from (_unrolled(r, terms, offset) for r in recurrences)
-        if equation:
-            yield equation.following(length)
-
-    lacking = max(_DESCRIBED_TERMS - len(terms), 2 * recurrences[0].order if given else 0, 0)
-    more = [*terms, *_longest(sources(lacking), lacking, _DESCRIBED_BITS)]
-    if len(more) > len(terms) and len(recurrences) < 2:
-        with suppress(NoResultError):
-            known = {r.coefficients for r in recurrences}
-            found = guess.by_linear_algebra(Sample(more, offset), Budget())
-            recurrences += [r for r in found if r.coefficients not in known]
-    strong &= given or not any(may_be_imitated(r, terms, offset) for r in recurrences)
-
-    forms = closed_forms(recurrences, dict(enumerate(more, offset))) if recurrences else []
+def _formula(found: _Discovery, given: int, wanted: int) -> Formula:
+    """Say it in every way, with the terms that follow the first `given` ones."""
+    terms, offset, recurrences = found.terms, found.offset, found.recurrences
+    forms = closed_forms(recurrences, dict(enumerate(terms, offset))) if recurrences else []
     findings = [Statement("closed form", partial(_named, "a(n)", x.written), n) for x, n in forms]
-    constant = next((r for r in recurrences if r.degree == 0), None)
-    if constant:
-        quotient = partial(writing.rational, *rational_series(constant, more, offset), offset)
+    if constant := next((r for r in recurrences if r.degree == 0), None):
+        quotient = partial(writing.rational, *rational_series(constant, terms, offset), offset)
         findings.append(Statement("generating function", partial(_named, "A(x)", quotient)))
+    findings += [s for x in _other_equations(found) for s in _statements(x, terms, offset)]
+    ahead = range(offset + given, offset + given + wanted)
+    short = [r for r in recurrences if r.is_short(_SHORT) and not _open_at(r, ahead)]
+    findings += map(_of_recurrence, short or recurrences[:1])
+    findings.sort(key=lambda x: KINDS.index(x.kind))
+
+    lacking = max(0, given + wanted - len(terms))
+    by_form = ((from_flint(x.at(n)) for n in count(offset + len(terms))) for x, _ in forms)
+    later = _longest(chain(found.sources(lacking), by_form), lacking, LONGEST_BITS)
+    following = list(map(to_python, [*terms[given:], *later][:wanted]))
+    if len(following) < wanted:
+        log.warning("a(%d) is not determined, or has over a million digits", ahead[len(following)])
+    strength = "strong" if found.strong else "weak"
+    return Formula(findings, following, ahead.start, strength, found.evidence)
+
+
+def _other_equations(found: _Discovery) -> list[Equation]:
+    """Return at most one equation for each view.
+
+    Beside a linear recurrence, only a generating function says anything new. Beside an algebraic
+    one, a differential equation of higher order does not.
+    """
+    rational = any(r.degree == 0 for r in found.recurrences)
 
     def adds(view: View) -> bool:
-        """Beside a linear recurrence, only a generating function says anything new."""
-        if not recurrences:
+        if not found.recurrences:
             return True
-        return type(view) is SeriesView and (view.exponential or not constant)
+        return type(view) is SeriesView and (view.exponential or not rational)
 
-    others: dict[str, Equation] = {}
-    for x in equations(_without_zeros(more, offset), lattice=False, views=adds):
+    chosen: dict[str, Equation] = {}
+    for x in equations(_without_zeros(found.terms, found.offset), lattice=False, views=adds):
         if len(x.view.written(x.f, PLAIN)) <= _SHORT:
-            others.setdefault(x.view.words, x)
-    if equation and adds(equation.view):
-        others.setdefault(equation.view.words, equation)
-    findings += [s for x in others.values() for s in _statements(x, more, offset)]
-    end = offset + len(terms)
-    ahead = range(end, end + wanted)
-    shown = [r for r in recurrences if r.is_short(_SHORT) and not _open_at(r, ahead)]
-    findings += map(_of_recurrence, shown or recurrences[:1])
-    kinds = ["closed form", "generating function", "recurrence", "transform"]
-    findings.sort(key=lambda x: kinds.index(x.kind))
-
-    by_form = ((from_flint(x.at(n)) for n in count(end)) for x, _ in forms)
-    following = _longest([*sources(wanted), *by_form], wanted, LONGEST_BITS)
-    if len(following) < wanted:
-        log.warning("a(%d) is not determined, or has over a million digits", end + len(following))
-    strength = "strong" if strong else "weak"
-    return Formula(findings, list(map(to_python, following)), end, strength, evidence)
+            chosen.setdefault(x.view.words, x)
+    if found.equation and adds(found.equation.view):
+        chosen.setdefault(found.equation.view.words, found.equation)
+    simplest = sorted(chosen.values(), key=lambda x: (x.order, len(x.f)))
+    if rational or any(x.order == 0 for x in simplest):
+        return [x for x in simplest if x.order < 2 or type(x.view) is not SeriesView]
+    return simplest
 
 
 def _named(name: str, written: Callable[[Notation], str | None], notation: Notation) -> str:

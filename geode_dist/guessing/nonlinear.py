@@ -16,7 +16,7 @@ from geode_dist.guessing.shapes import Family, to_try
 from geode_dist.guessing.views import TransformView, View
 
 _MAX_TERMS, _MAX_BITS = 100, 3000
-"""The search uses so many first terms, as long as they have at most so many bits."""
+"""The search uses so many first terms, as long as its numbers have about so many bits."""
 _MAX_WORK = 4 * 10**7
 _LEAST_BITS = 20
 """Among so many shapes and short vectors, one will predict a few bits by chance."""
@@ -34,6 +34,10 @@ class Equation:
     fit: Fit
     strong: bool
 
+    @property
+    def order(self) -> int:
+        return used(self.f)[-1]
+
     def following(self, count: int) -> Iterator[Term]:
         """Yield up to so many next terms."""
         terms = self.view.next_terms(islice(self.view.columns.following(self.f), count))
@@ -42,12 +46,10 @@ class Equation:
 
 def equations(sample: Sample, lattice: bool, views: Callable[[View], bool]) -> Iterator[Equation]:
     """Yield what is believed in the chosen views, up to the first strong equation of each."""
-    terms, count = sample.terms, len(sample.terms)
-    head = next((i for i, a in enumerate(terms[:_MAX_TERMS]) if height(a) > _MAX_BITS), _MAX_TERMS)
-    if sample.surplus(range(count)) < _LEAST_BITS:
+    if sample.surplus(range(len(sample.terms))) < _LEAST_BITS:
         return
     effort = Effort(_MAX_WORK if lattice else _MAX_WORK // 4)
-    for view, families in to_try(terms[:head], sample.offset):
+    for view, families in to_try(_head(sample.terms), sample.offset):
         if len(view.terms) <= SPARE + 1 or not views(view):
             continue
         for family in families:
@@ -58,10 +60,23 @@ def equations(sample: Sample, lattice: bool, views: Callable[[View], bool]) -> I
                     break
 
 
+def _head(terms: Sequence[Term]) -> Sequence[Term]:
+    """Return the first terms that are quick to work with.
+
+    In a power or a transform of the series, a long early term makes all later values longer.
+    """
+    rate = 0.0
+    for count, a in enumerate(terms[:_MAX_TERMS], 1):
+        rate = max(rate, height(a) / count)
+        if rate * count > _MAX_BITS:
+            return terms[: count - 1]
+    return terms[:_MAX_TERMS]
+
+
 def _equation(
     sample: Sample, view: View, family: Family, effort: Effort, lattice: bool
 ) -> Equation | None:
-    monomials = family.monomials(len(view.terms), lattice)
+    monomials = family.monomials(view, lattice)
     rows = view.columns.rows(monomials) if monomials else []
     if len(rows) <= SPARE or not (found := relation(rows, effort, spare=SPARE)):
         return None

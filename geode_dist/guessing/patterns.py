@@ -29,7 +29,9 @@ def may_be_imitated(recurrence: Recurrence, terms: Sequence[Term], offset: int) 
     if degree:  # an algebraic series often has a few such roots among its others
         return periodic and all(periods)
     numerator = rational_series(recurrence, terms, offset)[0].numer()
-    if periodic or any(m and m > 4 for m in _periods(numerator)):
+    # Short periods are common in any numerator, but not together with the root 1.
+    usual = 4 if numerator(1) else 2
+    if periodic or any(m and m > usual for m in _periods(numerator)):
         return True
     # Pisot's rule rounds a(n−1)²/a(n−2). A second root outside the unit circle must break with it.
     last = zip(terms[-6:], terms[-5:], terms[-4:], strict=False)

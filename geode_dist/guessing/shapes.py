@@ -24,12 +24,13 @@ class Family:
     unknowns: int = 36
     """How many lattice reduction gets. Its time grows with the fourth power."""
 
-    def monomials(self, count: int, lattice: bool) -> list[Monomial]:
-        """Return the columns for so many terms. No power of the variable passes half of them."""
+    def monomials(self, view: View, lattice: bool) -> list[Monomial]:
+        """Return as many columns as the terms allow."""
+        count = len(view.terms)
         size = min(count - len(self.products[0]) - 2 * SPARE, _MOST_UNKNOWNS)
         if lattice:
             size = max(size, min(self.unknowns, self.unknowns * count // 16))
-        powers = range(min(size // len(self.products), count // 2 + 1))
+        powers = range(min(size // len(self.products), view.columns.highest_power + 1))
         return [(e, y + self.shear * e, *ys) for y, *ys in self.products for e in powers]
 
 

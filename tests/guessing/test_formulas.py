@@ -41,6 +41,7 @@ def floor_pi(m):
 
 CATALAN = [comb(2 * m, m) // (m + 1) for m in range(30)]
 FIBONACCI = unrolled(lambda a, m: a[-1] + a[-2], 0, 1, count=100)
+DERANGEMENTS = unrolled(lambda a, m: m * a[-1] + (-1) ** m, 1)
 FUBINI = unrolled(lambda a, m: sum(comb(m, k) * a[k] for k in range(m)), 1)
 BELL = unrolled(lambda a, m: sum(comb(m - 1, k) * a[k] for k in range(m)), 1)
 
@@ -123,6 +124,7 @@ def test_random_recurrences_of_order_one_and_two(seed):
         ([comb(2 * m, m) for m in range(20)], 12, "A(x) = 1/sqrt(1 - 4*x)"),
         ([1] + [-2 * a for a in CATALAN], 12, "A(x) = sqrt(1 - 4*x)"),
         ([comb(9 * m, m) // (8 * m + 1) for m in range(20)], 12, "x*A(x)**9 - A(x) + 1 = 0"),
+        (DERANGEMENTS, 12, "(x - 1)*Derivative(E(x), x) = -x*E(x)"),
         (FUBINI, 12, "Derivative(E(x), x) = 2*E(x)**2 - E(x)"),
         (BELL, 12, "b(n) = b(n-1), where the logarithmic derivative of E(x) is the sum of"),
         ([0] + [m ** (m - 1) for m in range(1, 20)], 14, "where the reversion of E(x) is"),
@@ -132,9 +134,10 @@ def test_random_recurrences_of_order_one_and_two(seed):
             "a(n)*a(n-4) = a(n-1)*a(n-3) + 2*a(n-2)**2",
         ),
         (unrolled(lambda a, m: a[-1] ** 2 + 1, 2, count=10), 8, "a(n) = a(n-1)**2 + 1"),
+        (product_of(lambda k: 1, 110), 100, "the Euler product of A(x)"),
         (product_of(lambda k: k), 16, "the Euler product of A(x)"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_other_kinds(terms, given, expected):
     assert any(expected in finding.equation for finding in found_for(terms, given).findings)
@@ -150,8 +153,7 @@ def test_from_a_recurrence(command, tmp_path):
         "valid_from": 0,
         "strength": "strong",
     }
-    following = enumerate(content["next"], content["next_from"])
-    assert [int(a) - 3 * 2**m + m + 2 for m, a in following] == [0] * 20
+    assert content["next"] == [str(3 * 2**m - m - 2) for m in range(1, 21)]
 
 
 def test_a_notebook_typesets_it():
@@ -183,7 +185,7 @@ def test_patterns_that_end_later_are_weak(terms):
 
 
 def test_ordinary_terms_are_strong():
-    for terms in (CATALAN, FIBONACCI, list(map(factorial, range(20)))):
+    for terms in (CATALAN, FIBONACCI, DERANGEMENTS, list(map(factorial, range(20)))):
         assert guess(terms[:20]).evidence["strength"] == "strong"
 
 

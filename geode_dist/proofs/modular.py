@@ -20,7 +20,7 @@ from geode_dist.arithmetic.interpolation import Simplex
 from geode_dist.formats import documents
 from geode_dist.proofs.check import Claim, Moment, relations
 from geode_dist.proofs.restriction import limbs, monomials, residues, restrictions
-from geode_dist.proofs.series import PRIME_BITS, unit_step
+from geode_dist.proofs.unit_step import PRIME_BITS, unit_step
 from geode_dist.vector.arrays import WIDTH, Residues
 from geode_dist.vector.iterate import Integers
 

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from geode_dist.equations.recurrence import Recurrence
     from geode_dist.equations.typed import TypedRecurrence
 
-_NOT_TYPED = re.compile(r'\s*+(?:[{\[]\s*+["}\]]|\W*Recurrence for )')
+_NOT_TYPED = re.compile(
+    r'\s*+(?:[{\[]\s*+["}\]]|.{0,200}: order \d+, degree \d+(?:, \w+, for |\s+status))'
+)
 """JSON, or one of our exports, of which the reader of JSON says what it is."""
 
 

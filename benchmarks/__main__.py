@@ -9,6 +9,7 @@ from benchmarks import (
     commands,
     coordinator,
     far_terms,
+    formulas,
     growth,
     guesser,
     kernel,
@@ -25,6 +26,8 @@ from geode_dist.version import identity
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--chart", type=Path, default="build/growth.png", help="where growth draws")
+    parser.add_argument("--sequences", type=Path, help="the JSON file that formula is scored on")
+    parser.add_argument("--part", default="0/1", help="I/K scores each K-th of them, from the I-th")
     sections = {
         "kernel": kernel.main,
         "fma": kernel.without_fma,
@@ -34,6 +37,7 @@ def main() -> None:
         "long-products": products.long,
         "far": far_terms.main,
         "guesser": guesser.main,
+        "formula": lambda: formulas.main(arguments.sequences, arguments.part),
         "system": system.main,
         "commands": commands.main,
         "growth": lambda: growth.main(arguments.chart),

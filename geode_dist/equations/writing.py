@@ -10,7 +10,7 @@ from geode_dist.arithmetic.series import valuation
 from geode_dist.equations.columns import Monomial, linear, polynomial, summands, used
 from geode_dist.equations.power_sums import factors, square_part
 from geode_dist.formats.notation import applied, power, scaled, sum_of
-from geode_dist.formats.polynomials import PYTHON, Notation, combination, written
+from geode_dist.formats.polynomials import PYTHON, Notation, combination, fraction, written
 
 
 def _collected(f: fmpz_mpoly, names: Sequence[str], notation: Notation) -> str:
@@ -123,12 +123,12 @@ def solved(f: fmpz_mpoly, values: Sequence[fmpq], shift: int, notation: Notation
     if not b and not a % radicand:
         return rational(fmpq_poly(square * radicand), fmpq_poly(2 * a), shift, notation, by=root)
     common = b.gcd(square)
-    common *= _sign(common) * _sign(-b or square)
-    with_root = [
-        (k, f"{x}{notation.times}{root}" if x else root)
-        for k, x in _ascending(square // common, notation)
-    ]
-    top = sum_of([*_ascending(-b // common, notation), *with_root], notation)
+    common *= _sign(common) * _sign(a if b else square)
+    number, low, texts = _product(fmpq_poly(square // common), notation)
+    x = [notation.raised("x", low)] if low else []
+    radical = [(int(number), fraction([*x, *texts, root], [], notation))]
+    rest = _ascending(-b // common, notation)
+    top = sum_of(radical + rest if number > 0 else rest + radical, notation)
     return rational(fmpq_poly(common), fmpq_poly(2 * a), shift, notation, top)
 
 

@@ -58,9 +58,14 @@ def _solved(recurrence: Relation, notation: Notation, layout: str) -> str | None
         return None
     lowered = [x - 1 if i == recurrence.axis else x for i, x in enumerate(low.context().gens(), 1)]
     top, bottom = (written(c.compose(*lowered), notation) for c in (-low, high))
+    n = high.context().gen(recurrence.axis - 1)
+    zeros = [
+        int((n - g).leading_coefficient()) for g, _ in high.factor()[1] if (n - g).is_constant()
+    ]
+    first = max([recurrence.valid_from - 1, *zeros]) + 2
     last, before = (recurrence.term(j, notation) for j in (0, -1))
     moving = notation.name(recurrence.variables[recurrence.axis - 1])
-    return layout % (last, top, bottom, before, moving, recurrence.valid_from + 1)
+    return layout % (last, top, bottom, before, moving, first)
 
 
 def _too_long(recurrence: Relation) -> str:

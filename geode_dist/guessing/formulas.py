@@ -12,14 +12,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, count, islice, takewhile
 
-from flint import fmpz_poly
-
 from geode_dist.arithmetic.rationals import Term, height, to_python
 from geode_dist.arithmetic.series import from_flint
 from geode_dist.equations import writing
 from geode_dist.equations.closed_forms import closed_forms, rational_series
 from geode_dist.equations.recurrence import Recurrence
-from geode_dist.equations.unroll import advance
+from geode_dist.equations.unroll import advance, singular
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.formats.findings import KINDS, Formula, Statement
 from geode_dist.formats.polynomials import PLAIN, Notation
@@ -170,7 +168,7 @@ def _formula(found: _Discovery, given: int, wanted: int) -> Formula:
         findings.append(Statement("generating function", partial(_named, "A(x)", quotient)))
     findings += [s for x in _other_equations(found) for s in _statements(x, terms, offset)]
     ahead = range(offset + given, offset + given + wanted)
-    short = [r for r in recurrences if r.is_short(_SHORT) and not _open_at(r, ahead)]
+    short = [r for r in recurrences if r.is_short(_SHORT) and _determines(r, ahead)]
     findings += map(_of_recurrence, short or recurrences[:1])
     findings.sort(key=lambda x: KINDS.index(x.kind))
 
@@ -213,18 +211,16 @@ def _named(name: str, written: Callable[[Notation], str | None], notation: Notat
     return f"{name} = {written(notation)}"
 
 
-def _open_at(recurrence: Recurrence, indices: Iterable[int]) -> list[int]:
-    leading = fmpz_poly(list(recurrence.coefficients[-1]))
-    return [n for n in indices if not leading(n - recurrence.order)]
+def _determines(recurrence: Recurrence, span: range) -> bool:
+    return not list(singular(recurrence, span.start, span.stop - 1))
 
 
 def _of_recurrence(recurrence: Recurrence) -> Statement:
     start, known = recurrence.valid_from + recurrence.order, recurrence.terms
-    needed = sorted({n for n in known if n < start}.union(_open_at(recurrence, known)))
-    first = {f"a({n})": known[n] for n in needed}
-    return Statement(
-        "recurrence", partial(writing.of_recurrence, recurrence.coefficients), start, first
-    )
+    left_open = set(singular(recurrence, start, max(known)))
+    first = {f"a({n})": a for n, a in sorted(known.items()) if n < start or n in left_open}
+    written = partial(writing.of_recurrence, recurrence.coefficients)
+    return Statement("recurrence", written, start, first)
 
 
 def _statements(equation: Equation, terms: Sequence[Term], offset: int) -> Iterator[Statement]:

@@ -38,6 +38,7 @@ def test_the_damage_is_named(terms, message):
         guess(terms)
 
 
+@pytest.mark.slow
 def test_formula_names_it_too():
     with pytest.raises(NoResultError, match=r"a\(37\) .* one misfit"):
         formula(mistyped(CATALAN, 37))

@@ -2,8 +2,10 @@
 
 import json
 import random
+import re
 from fractions import Fraction
 from math import comb, factorial, isqrt, prod
+from pathlib import Path
 
 import pytest
 import sympy
@@ -12,6 +14,10 @@ from geode_dist import InputError, NoResultError, formula, guess, parse
 
 n, x = sympy.symbols("n x")
 FUNCTIONS = {name: sympy.Function(name) for name in "aAE"}
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def unrolled(rule, *first, count=30):
@@ -134,7 +140,7 @@ def test_random_recurrences_of_order_one_and_two(seed):
             "a(n)*a(n-4) = a(n-1)*a(n-3) + 2*a(n-2)**2",
         ),
         (unrolled(lambda a, m: a[-1] ** 2 + 1, 2, count=10), 8, "a(n) = a(n-1)**2 + 1"),
-        (product_of(lambda k: 1, 110), 100, "the Euler product of A(x)"),
+        slow(product_of(lambda k: 1, 110), 100, "the Euler product of A(x)"),
         (product_of(lambda k: k), 16, "the Euler product of A(x)"),
     ],
     ids=range(13),
@@ -154,6 +160,11 @@ def test_from_a_recurrence(command, tmp_path):
         "strength": "strong",
     }
     assert content["next"] == [str(3 * 2**m - m - 2) for m in range(1, 21)]
+
+
+def test_the_summary_of_a_guess_divides_by_no_zero():
+    summary = str(guess([m * m for m in range(12)]))
+    assert "a(n-1) for n >= 2" in summary and "a(n) = n^2 for n >= 0" in summary
 
 
 def test_a_notebook_typesets_it():
@@ -192,9 +203,9 @@ def test_ordinary_terms_are_strong():
 @pytest.mark.parametrize(
     "terms",
     [
-        [isqrt(2 * m * m) for m in range(80)],
+        slow([isqrt(2 * m * m) for m in range(80)]),
         [m.bit_count() % 2 for m in range(60)],
-        product_of(lambda k: k.bit_count() == 1, 60),
+        slow(product_of(lambda k: k.bit_count() == 1, 60)),
         [1, 2],
         [0] * 9,
     ],
@@ -214,3 +225,16 @@ def test_limits():
         formula(guess(CATALAN, mod=1000003))
     with pytest.raises(InputError, match="no first `terms`"):
         formula(parse("a(n) = 2a(n-1)"))
+
+
+@pytest.mark.parametrize("page", ["formula.md", "guessing.md"])
+def test_the_examples_of_the_docs(page, command):
+    text = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
+    examples = re.findall(r"^\$ (.*)\n((?:[^$`\n].*\n)*)", text, re.MULTILINE)
+    assert examples
+    for line, shown in examples:
+        if written := re.fullmatch(r"echo '?(.*?)'? > (\S+)", line):
+            Path(written[2]).write_text(written[1])
+            continue
+        pattern = ".*".join(map(re.escape, shown.split("…")))
+        assert re.fullmatch(pattern, command(*line.split()[1:])[0], re.DOTALL), line

@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpz_mod_ctx, fmpz_mod_mat, fmpz_mod_poly_ctx
 
 from geode_dist import rates
+from geode_dist.arithmetic.step_costs import Shape
 from geode_dist.arithmetic.step_matrix import StepMatrix
 
 _MAX_WORDS = 2**22
@@ -24,12 +25,12 @@ def apply(
     span: range,
     vector: Sequence[int],
     modulus: int,
-    progress: Callable[[float], None],
+    progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[list[int], int]:
     """Take the steps x in `span`. Return the new vector and its denominator, as residues.
 
     >>> from flint import fmpz_poly
-    >>> apply(StepMatrix([[fmpz_poly([0, 1])]], 1), range(1, 10007), [1], 10007, lambda _: None)
+    >>> apply(StepMatrix([[fmpz_poly([0, 1])]], 1), range(1, 10007), [1], 10007)
     ([10006], 1)
     """
     ring, size = fmpz_mod_ctx(modulus), steps.size
@@ -73,12 +74,12 @@ def _product(
     return state, denominator
 
 
-def _stride(steps: StepMatrix, count: int, modulus: int) -> int:
+def _stride(steps: StepMatrix | Shape, count: int, modulus: int) -> int:
     words = steps.size**2 * steps.degree * (modulus.bit_length() // 64 + 1)
     return max(1, min(math.isqrt(2 * count // steps.degree), _MAX_WORDS // words))
 
 
-def seconds(steps: StepMatrix, count: int, modulus: int) -> float:
+def seconds(steps: StepMatrix | Shape, count: int, modulus: int) -> float:
     count = min(count, modulus)
     stride = _stride(steps, count, modulus)
     degree, bits = stride * steps.degree + 1, 2 * modulus.bit_length() + 20

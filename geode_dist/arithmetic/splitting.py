@@ -91,7 +91,8 @@ def by_flint(
     """Do what `apply` does, and keep the numbers short by cancelling their content.
 
     L divisors of degree d have a product that is divisible by most of lc^L·L!^d, and often so is
-    the matrix. So content is sought there alone. The *unspent* part of that number stays short.
+    the matrix. So content is sought there alone, in the part of that number that is still unspent.
+    That part stays short if the matrix does cancel, and is given up if it does not.
     """
     degree, leading = max(steps.divisor.degree(), 0), abs(steps.divisor.leading_coefficient()) or 1
 
@@ -109,7 +110,8 @@ def by_flint(
         (early, d_early, u_early), (late, d_late, u_late) = product(lo, cut), product(cut, hi)
         matrix = late * early
         unspent = u_early * u_late * fmpz.bin_uiui(hi - lo, hi - cut) ** degree
-        unspent, (*entries, denominator) = _cancel(unspent, [*matrix.entries(), d_early * d_late])
+        content, (*entries, denominator) = _cancel(unspent, [*matrix.entries(), d_early * d_late])
+        unspent = unspent // content if content.bit_length() > (hi - lo) // 2 else fmpz(1)
         return fmpz_mat(matrix.nrows(), matrix.ncols(), entries), denominator, unspent
 
     matrix, denominator, _ = product(span.start, span.stop)
@@ -117,7 +119,7 @@ def by_flint(
 
 
 def _cancel(short: fmpz, numbers: list[fmpz]) -> tuple[fmpz, list[fmpz]]:
-    """Divide all by their greatest common divisor, with one long division for each number."""
+    """Return the gcd of all, and the numbers over it, with one long division for each."""
     common = short.gcd(sum(numbers))
     quotients: list[fmpz] = []
     for x in numbers:
@@ -128,4 +130,4 @@ def _cancel(short: fmpz, numbers: list[fmpz]) -> tuple[fmpz, list[fmpz]]:
             quotients = [q * excess for q in quotients]
             quotient = quotient * excess + remainder // smaller
         quotients.append(quotient)
-    return short // common, quotients
+    return common, quotients

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 from geode_dist import rates
@@ -78,16 +77,12 @@ class Shape:
         """All that is above the ranges costs about as much as two more levels."""
         return self.start + self.ranges / 4 * self.subtree(4 * self.steps / self.ranges, 4)
 
-    @cached_property
+    @property
     def by_flint(self) -> float:
-        seconds, steps = self.plain(self.steps), self.steps / 8
-        while steps > PLAIN_STEPS / 2:
-            each = (self.size**3 + 8 * self.size**2) * rates.multiplication(
-                self.entry_bits(steps, steps)
-            )
-            seconds += self.steps / (2 * steps) * each
-            steps /= 2
-        return seconds
+        """Above the short products, all levels together cost about as much as nine at the top."""
+        bits = self.entry_bits(self.steps / 8, self.steps / 8)
+        top = (self.size**3 + 8 * self.size**2) * rates.multiplication(bits)
+        return self.plain(self.steps) / 2 + 9 * top
 
     @property
     def worth_compiling(self) -> bool:

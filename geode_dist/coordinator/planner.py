@@ -21,7 +21,6 @@ from geode_dist.numbers import costs
 from geode_dist.store.files import Files
 from geode_dist.store.jobs import Job
 from geode_dist.units import duration, quantity
-from geode_dist.vector import cpu
 
 _KINDS: dict[str, type[Work[Any]]] = {
     "crt": ByCrt,
@@ -112,7 +111,7 @@ def _slowness() -> tuple[float, float]:
     x, y = mpz(3) ** 400_000, mpz(5) ** 273_000
     seconds = min(timeit.repeat(lambda: x * y, timer=time.thread_time, repeat=3, number=1))
     integer = seconds / rates.multiplication(x.bit_length()) or 1
-    return integer * costs.LANES / cpu.lanes() * (1 if cpu.has_fma() else 3), integer
+    return integer * costs.slowness(), integer
 
 
 def work(request: Request, files: Files, threads: int) -> Work[Any]:

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from flint import nmod_poly
@@ -83,13 +84,6 @@ def _trimmed(a: Operator) -> Operator:
 
 def _primitive(a: Operator) -> Operator:
     """Trim, and remove the content."""
-    if not (a := _trimmed(a)):
-        return []
-    content = a[0].gcd(a[-1])
-    while content.degree() > 0:
-        divided = [divmod(c, content) for c in a]
-        remainder = next((r for _, r in divided if r), None)
-        if remainder is None:
-            return [q for q, _ in divided]
-        content = content.gcd(remainder)
-    return a
+    a = _trimmed(a)
+    content = reduce(nmod_poly.gcd, a) if a else 1
+    return [c // content for c in a]

@@ -9,12 +9,12 @@ b + t bits of every number decide it, and a long product keeps no more than that
 import math
 from functools import cached_property
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 from gmpy2 import f_mod_2exp, mpz
 
 from geode_dist import rates
-from geode_dist.arithmetic import splitting
-from geode_dist.arithmetic.step_costs import PLAIN_STEPS, Shape
+from geode_dist.arithmetic import giant_steps, splitting
+from geode_dist.arithmetic.step_costs import Shape
 from geode_dist.arithmetic.step_matrix import StepMatrix
 from geode_dist.numbers.definition import bound_bits, multinomial
 from geode_dist.numbers.index import Index, support
@@ -23,6 +23,8 @@ from geode_dist.numbers.step import Element, general_step
 
 GUARD_BITS = 64
 """G(m) is computed to so many bits past its bound. They are zero unless something went wrong."""
+
+_TIMES_X = StepMatrix([[fmpz_poly([0, 1])]], 1)
 
 
 class _GeneralStepAt:
@@ -55,10 +57,11 @@ class GeodeProduct:
         bits = degree * math.log2(max(support(m)) * sum(m)) + math.log2(self._step.size)
         self.shape = Shape(self._step.size, degree, bits, len(self.span))
 
-    @property
-    def seconds(self) -> float:
-        """The cost of `value`. An entry of the step matrix takes some fifty operations to find."""
-        return 50 * self.shape.size**2 * rates.CALL + self.shape.seconds
+    def seconds(self, modulus: int | None = None) -> float:
+        """Return the cost of `value` or `residue`. To find an entry takes some 50 operations."""
+        shape = self.shape
+        product = giant_steps.seconds(shape, shape.steps, modulus) if modulus else shape.seconds
+        return 50 * shape.size**2 * rates.CALL + product
 
     @cached_property
     def steps(self) -> StepMatrix:
@@ -115,19 +118,17 @@ class GeodeProduct:
         assert value.bit_length() <= bound_bits(self.m), "a wrong bit shows in the guard bits"
         return value
 
-
-def stepwise_residue(m: Index, modulus: int) -> int:
-    """Return G(m) modulo a number prime to 2·(N + 1)·k!·Π m_i!, in O(N) general steps."""
-    product, n = GeodeProduct(m, mirrored=False), sum(m)
-    steps, state = product.steps, fmpz_mat([[x] for x in product.first])
-    for lo in range(1, n + 1, PLAIN_STEPS):
-        state = steps.product(lo, min(lo + PLAIN_STEPS, n + 1)) * state
-        state = fmpz_mat([[x % modulus] for x in state.entries()])
-    denominator = (n + 1) * pow(-steps.divisor.content(), n, modulus)  # N! cancels
-    for entry in m:
-        for lo in range(1, entry + 1, PLAIN_STEPS):
-            denominator = denominator * fmpz(lo).rising(min(PLAIN_STEPS, entry + 1 - lo)) % modulus
-    return int(state.entries()[-1]) * pow(int(denominator), -1, modulus) % modulus
+    def residue(self, modulus: int) -> int:
+        """Return G(m) modulo a number prime to all divisors but N!, in time about √N."""
+        n, count = sum(self.m), len(self.span)
+        state, _ = giant_steps.apply(self.steps, self.span, self.first, modulus)
+        # The divisors are N! times a power of `unit`, and N! cancels.
+        unit = int(self.steps.divisor(1)) // math.perm(n, self.shape.degree) if count else 1
+        below = pow(unit, count, modulus) * int(self._start[1].q)
+        for entry in set(self.m):
+            (factorial,), _ = giant_steps.apply(_TIMES_X, range(1, entry + 1), [1], modulus)
+            below *= pow(factorial, self.m.count(entry), modulus)
+        return state[-1] * int(self._start[1].p) * pow(below, -1, modulus) % modulus
 
 
 def _twos(x: mpz | fmpz) -> int:

@@ -10,27 +10,18 @@ there, and E[ε^r] is O(x^(r/2)). The work does not grow with the dimension.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-from flint import arb, ctx, fmpq, fmpq_poly, fmpq_series, fmpz
+from flint import arb, fmpq, fmpq_poly, fmpq_series, fmpz
 
+from geode_dist.arithmetic.series import as_series
 from geode_dist.numbers.index import Index, Line, weight
 
 _X = fmpq_poly([0, 1])
 
 Double = list[fmpq_poly]
 """A series in s, whose coefficients are series in ε."""
-
-
-def _as_series(operation: Callable[[Any], Any], f: fmpq_poly, length: int) -> fmpq_poly:
-    """Return 1/f or exp(f). FLINT cuts every series at a length that the whole process shares."""
-    usual, ctx.cap = ctx.cap, length
-    try:
-        return fmpq_poly(operation(fmpq_series(f, prec=length)).coeffs())
-    finally:
-        ctx.cap = usual
 
 
 def _fraction(m: Index, z: fmpq, terms: int) -> tuple[Double, Double]:
@@ -53,7 +44,7 @@ def _coefficient(f: Double, g: Double, b: int, length: int) -> fmpq_poly:
 def _integrals(line: Line, z: fmpq, terms: int) -> Iterator[fmpq_poly]:
     """Yield the coefficients of x, x², … in I at s = 0. Here λ = (n·P + R)/Q."""
     (p, q), (r, _) = (_fraction(m, z, terms) for m in (line.step, line.start))
-    inverse, slope = _as_series(fmpq_series.inv, p[0], 2 * terms), [fmpq_poly([1])]
+    inverse, slope = as_series(fmpq_series.inv, p[0], 2 * terms), [fmpq_poly([1])]
     integral: Double = []
     for left in range(terms, 0, -1):
         last, integral, length = integral, [], 2 * left - 1
@@ -71,7 +62,7 @@ def _moments(line: Line, u: fmpq, terms: int) -> list[fmpq_poly]:
     for r in range(2 * terms - 2):
         drift = w * u - sum(line.start) + r * (2 * u + 1)
         top = -_X * (drift * moments[-1] + r * u * (u + 1) * moments[-2])
-        inverse = _as_series(fmpq_series.inv, weight(line.step) + (w + r) * _X, terms)
+        inverse = as_series(fmpq_series.inv, weight(line.step) + (w + r) * _X, terms)
         moments.append(top.mul_low(inverse, terms))
     return moments[1:]
 
@@ -146,7 +137,7 @@ class Stirling:
             bernoulli = fmpq_poly.bernoulli_poly(t + 1)
             c = sum(power * bernoulli(b + 1) / fmpz(-a) ** t for a, b, power in self.factorials)
             logarithm -= _X**t * c / (t * (t + 1))
-        return _as_series(fmpq_series.exp, logarithm, terms)
+        return as_series(fmpq_series.exp, logarithm, terms)
 
     def constant(self) -> arb:
         """Return the constant, to FLINT's working precision."""

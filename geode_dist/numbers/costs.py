@@ -15,6 +15,13 @@ _INLINE_PRODUCTS = 1100
 """`vector/iterate.py` runs a longer step from a table, one operation at a time."""
 
 
+def slowness() -> float:
+    """Return the kernel's time on this CPU, over that with AVX-512. This imports LLVM."""
+    from geode_dist.vector import cpu
+
+    return LANES / cpu.lanes() * (1 if cpu.has_fma() else 3)
+
+
 def state_size(m: Index) -> int:
     return general_step(support(m) or (1,)).size
 

@@ -14,11 +14,13 @@ from geode_dist.arithmetic.integers import MAX_DIGITS
 from geode_dist.arithmetic.primes import prime, primes_needed
 from geode_dist.errors import InputError
 from geode_dist.numbers import costs
-from geode_dist.numbers.as_product import GeodeProduct, stepwise_residue
+from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.numbers.definition import bound_bits, closed_form
 from geode_dist.numbers.index import Index, Line, support
 
 _TERMS_AT_ONCE = 64
+_SHORT_SECONDS = 0.01
+"""Below this, to weigh another route would cost more than it could save."""
 
 
 def within_reach(m: Index) -> Index:
@@ -39,7 +41,8 @@ def geode(m: Index) -> mpz:
     """
     if not any(within_reach(m)[2:]):
         return closed_form(*(*m, 0)[:2])
-    if splitting_seconds(m) < _kernel_start(m) + costs.by_residues(m):
+    ratio = splitting_seconds(m) / (_kernel_start(m) + costs.by_residues(m))
+    if ratio < 1 or ratio < costs.slowness():  # a short product need not wait for LLVM's import
         return by_splitting(m)
     return by_residues([m])[0]
 
@@ -53,7 +56,12 @@ def by_splitting(m: Index) -> mpz:
 
 
 def splitting_seconds(m: Index) -> float:
-    return GeodeProduct(m).seconds if any(m) else 0
+    return GeodeProduct(m).seconds() if any(m) else 0
+
+
+def seconds(m: Index) -> float:
+    """Return the cost of `geode`."""
+    return min(splitting_seconds(m), _kernel_start(m) + costs.by_residues(m))
 
 
 def along(line: Line, span: range) -> Iterator[mpz]:
@@ -86,10 +94,10 @@ def values(indices: Sequence[Index], modulus: int | None) -> list[int]:
     """Return G at each index, exactly or modulo any positive integer."""
     from geode_dist.numbers import kernel
 
+    if modulus and len(indices) == 1 and (product := _by_giant_steps(indices[0], modulus)):
+        return [product.residue(modulus)]
     if modulus and kernel.accepts(modulus, max(map(sum, indices))):
         return list(kernel.residues(indices, [modulus])[0].tolist())
-    if modulus and len(indices) == 1 and _goes_stepwise(indices[0], modulus):
-        return [stepwise_residue(indices[0], modulus)]
     return [int(x % modulus if modulus else x) for x in _several(indices, len(indices))]
 
 
@@ -98,11 +106,19 @@ def geode_modulo(m: Index, modulus: int) -> mpz:
     return mpz(values([m], modulus)[0] if modulus > 1 else 0)
 
 
-def _goes_stepwise(m: Index, modulus: int) -> bool:
-    """Tell whether the steps are quicker than G(m) itself, and divide by units alone."""
-    bound = max(*m, *support(m), 2)
-    if not any(m) or modulus <= bound or math.gcd(modulus, sum(m) + 1) > 1:
-        return False
-    if GeodeProduct(m, mirrored=False).shape.plain(sum(m)) > costs.by_residues(m):
-        return False
-    return bool(gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1)
+def _by_giant_steps(m: Index, modulus: int) -> GeodeProduct | None:
+    """Return the steps, if they divide by units alone and giant steps are the quickest route.
+
+    The general step divides by 2·(N + 1)·k!·Π m_i!, and the mirror step by N and N + 2 as well.
+    """
+    from geode_dist.numbers import kernel
+
+    n, bound = sum(m), max(*m, *support(m), 2)
+    rival = costs.LANES * costs.residue(m) if kernel.accepts(modulus, n) else seconds(m)
+    if rival < _SHORT_SECONDS or modulus <= bound or math.gcd(modulus, n + 1) > 1:
+        return None
+    product = GeodeProduct(m, mirrored=math.gcd(modulus, n * (n + 2)) == 1)
+    if product.seconds(modulus) > rival:
+        return None
+    units = gmpy2.is_prime(modulus) or gmpy2.gcd(gmpy2.primorial(bound), modulus) == 1
+    return product if units else None

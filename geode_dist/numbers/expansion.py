@@ -10,7 +10,7 @@ from geode_dist.arithmetic.integers import natural
 from geode_dist.arithmetic.rationals import Rational
 from geode_dist.errors import InputError, NoResultError
 from geode_dist.formats.expansion_text import Expansion
-from geode_dist.numbers import asymptotics, costs, exact
+from geode_dist.numbers import asymptotics, exact
 from geode_dist.numbers.asymptotics import Stirling
 from geode_dist.numbers.definition import hyper_catalan
 from geode_dist.numbers.index import Line
@@ -50,13 +50,10 @@ def expand(line: Line, terms: int) -> Expansion:
     product = fmpq_poly(ratio) * stirling.series(terms + 2) / ratio[0]
     series = [product[t] for t in range(terms + 2)]
 
-    def seconds(n: int) -> float:
-        return min(exact.splitting_seconds(line.at(n)), costs.by_residues(line.at(n)))
-
     n = _USUAL_N
-    while n > 1 and seconds(n) > _USUAL_SECONDS:
+    while n > 1 and exact.seconds(line.at(n)) > _USUAL_SECONDS:
         n //= 2
-    while seconds(n) <= _MOST_SECONDS:
+    while exact.seconds(line.at(n)) <= _MOST_SECONDS:
         g, c = (fmpz(int(f(line.at(n)))) for f in (exact.geode, hyper_catalan))
         with ctx.workdps(2 * _DIGITS + 2 * (terms + 2) * len(str(n * sum(line.step)))):
             constant = ratio[0] * stirling.constant()

@@ -1,6 +1,6 @@
 """The recurrence behind G(m) at a palindromic index: half the steps, on about half the state.
 
-docs/mathematics/derivation.md derives it. Let c be the sum of the first position and the last, so
+docs/mathematics/mirror.md derives it. Let c be the sum of the first position and the last, so
 that m_i = m_(c−i). Raise the middle entry by one, or the two middle ones, to get m' with the sum M.
 With ι_i = i − c/2 and w = z − 2 + 1/z, the series A_i(w) = A_(c−i) and B_i(w) = −B_(c−i) satisfy
 

@@ -123,8 +123,8 @@ def _filled(x: Integers) -> Integers:
     return np.concatenate([x, np.repeat(x[-1:], -len(x) % arrays.WIDTH, axis=0)])
 
 
-def _kernel(matrices: Residues, p: int) -> Residues:
-    """Return the kernel vector of each lane's s × (s + 1) matrix that ends in its determinant."""
+def _null_vectors(matrices: Residues, p: int) -> Residues:
+    """Return the null vector of each lane's s × (s + 1) matrix that ends in its determinant."""
     a, result = matrices.copy(), np.ones(matrices.shape[1:])
     awkward: set[int] = set()
     for k, row in enumerate(a):
@@ -150,7 +150,7 @@ def minors(runs: Runs, p: int) -> Residues:
 
     Raise `ZeroDivisionError` if p divides one of the system's divisors.
     """
-    parts = [_kernel(_rows(part, p), p)[:, : len(part)] for part in runs.cut(_LANES_AT_ONCE)]
+    parts = [_null_vectors(_rows(x, p), p)[:, : len(x)] for x in runs.cut(_LANES_AT_ONCE)]
     return lanes(np.concatenate(parts, axis=1))
 
 

@@ -1,6 +1,6 @@
 """A recurrence of G along a line. Its terms are checked, and the open ones are computed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, ClassVar, Self
@@ -74,21 +74,10 @@ def _checked(
         part = span[start : start + _CHECKED_AT_ONCE]
         batch = list(islice(values, len(part)))
         if modulus:
-            pairs = zip(batch, _residues(line, part, modulus), strict=True)
+            pairs = zip(batch, exact.values(line.over(part), modulus), strict=True)
             wrong = next((i for i, (ours, true) in enumerate(pairs) if ours != true), None)
         else:
             wrong = checker.first_wrong(line.over(part), batch)
         if wrong is not None:
             raise NoResultError(f"the recurrence gives a wrong {line} at n = {part[wrong]}")
         yield from batch
-
-
-def _residues(line: Line, span: range, modulus: int) -> Iterable[Term]:
-    """Return G modulo any number, by a route that knows no recurrence along the line."""
-    from geode_dist.numbers import kernel
-
-    if kernel.accepts(modulus, sum(line.at(span[-1]))):
-        return map(int, kernel.residues(line.over(span), [modulus])[0])
-    if len(span) == 1:
-        return [exact.geode_modulo(line.at(span[0]), modulus)]
-    return (value % modulus for value in exact.along(line, span))

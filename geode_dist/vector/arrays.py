@@ -40,7 +40,6 @@ class Map:
         values = [program.input() for _ in range(inputs)]
         for x in formula(*values):
             program.output(x)
-        self.products = len(program.products)
         code = Code(WIDTH)
         (table,) = code.arguments(1)
         # The table has the three counts, and then for each array its address and three strides.

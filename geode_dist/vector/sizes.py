@@ -55,18 +55,8 @@ def products(rows: int, terms: int, columns: int, left: float, right: float) -> 
     >>> round(products(5, 5, 5, 10**6, 10**6) / products(1, 1, 1, 10**6, 10**6))
     28
     """
-    return _dense((rows, terms, columns), left, right).products
-
-
-def workspace(rows: int, terms: int, columns: int, left: float, right: float) -> int:
-    """Return the bytes of the points and the roots of such a product."""
-    cheapest = _dense((rows, terms, columns), left, right)
-    return (cheapest.slots + 1) * cheapest.points * POINT_BYTES
-
-
-def _dense(shape: Triple, left: float, right: float) -> Tiling:
     a, b = int(left) // 8 + 1, int(right) // 8 + 1
-    return tiling(shape, (a, b, a + b, a + b))
+    return tiling((rows, terms, columns), (a, b, a + b, a + b)).products
 
 
 def tiling(shape: Triple, lengths: tuple[int, ...], memory: int | None = None) -> Tiling:

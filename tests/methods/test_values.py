@@ -142,7 +142,7 @@ def test_auto_follows_this_machine_and_does_not_time_it_for_the_challenge(store,
 
     for slowness, expected in ((1, 1), "crt"), ((4, 1), "split"):
         monkeypatch.setattr(planner, "_slowness", partial(tuple, slowness))
-        assert method(dim=4, n=10**4) == expected
+        assert method(dim=6, n=4000) == expected
     monkeypatch.delattr(planner, "_slowness")
     assert method(dim=4, n=1000) == method(dim=5, n=1000) == "crt"
 

@@ -7,7 +7,7 @@ import known
 import pytest
 
 from geode_dist.arithmetic.step_costs import Shape
-from geode_dist.numbers import exact
+from geode_dist.numbers import exact, kernel
 from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.numbers.mirror import MirrorStep, is_palindrome
 from geode_dist.vector import matrices
@@ -59,6 +59,16 @@ def test_any_index_by_transforms(compiled, seed):
         assert GeodeProduct(index).value() == exact.by_residues([index])[0]
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_giant_steps_against_the_kernel(seed):
+    draw = random.Random(seed)
+    most = draw.choice([2, 5, 300])
+    for m in (palindrome(draw, seed % 5 + 1, most), (draw.randrange(most), 1, 0, most)):
+        value = exact.by_residues([m])[0]
+        for modulus, mirrored in product([10007, 10007 * 10009, 2**127 - 1], [True, False]):
+            assert GeodeProduct(m, mirrored).residue(modulus) == value % modulus
+
+
 def test_a_wrong_bit_is_noticed(compiled, monkeypatch):
     honest = matrices.product
 
@@ -76,8 +86,8 @@ def test_a_large_state_with_few_steps_does_not_pay_for_a_table_of_differences():
     assert not GeodeProduct((2000,) * 8).shape.worth_compiling
 
 
-@pytest.mark.parametrize("m", [(30_000, 20_000, 0, 25_000), (50_000,) * 4])
+@pytest.mark.parametrize("m", [(45_000, 30_000, 0, 35_000), (50_000,) * 4])
 def test_a_long_index_takes_the_transforms_and_a_short_one_does_not(m):
     assert GeodeProduct(m).shape.worth_compiling
     assert not GeodeProduct((1000,) * 4).shape.worth_compiling
-    assert exact.geode(m) % (2**49 - 81) == exact.geode_modulo(m, 2**49 - 81)
+    assert exact.geode(m) % (2**49 - 81) == kernel.residues([m], [2**49 - 81])[0, 0]

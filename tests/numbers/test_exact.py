@@ -8,7 +8,8 @@ from gmpy2 import mpz
 
 from geode_dist import InputError
 from geode_dist.arithmetic import crt, integers, primes
-from geode_dist.numbers import definition, exact, kernel
+from geode_dist.numbers import costs, definition, exact, kernel
+from geode_dist.numbers.as_product import GeodeProduct
 from geode_dist.numbers.checks import Checker
 from geode_dist.numbers.index import Line
 
@@ -58,6 +59,27 @@ def test_a_large_prime_needs_no_large_numbers(monkeypatch):
     expected = exact.geode(m) % p
     monkeypatch.delattr(exact, "geode")
     assert exact.geode_modulo(m, p) == expected
+
+
+@pytest.mark.parametrize("m", [(40, 40, 40), (25, 24, 25), (30,) * 4, (9, 0, 31, 13)])
+def test_giant_steps_are_taken_only_where_they_divide_by_units(monkeypatch, m):
+    value = exact.geode(m)
+    monkeypatch.setattr(exact, "_SHORT_SECONDS", 0)
+    monkeypatch.setattr(GeodeProduct, "seconds", lambda self, modulus=None: 0)
+    for modulus in [*range(1, sum(m) + 9), 41 * 43, 61 * 127]:
+        assert exact.geode_modulo(m, modulus) == value % modulus
+
+
+def test_a_far_residue_takes_giant_steps(monkeypatch):
+    monkeypatch.delattr(kernel, "residues")
+    assert exact.geode_modulo((10**7,) * 3, 10**9 + 7) == 78202536  # by the kernel
+
+
+@pytest.mark.parametrize("m", [(50_000, 3, 7), (7, 3, 50_000), (5000,) * 5])
+def test_a_short_product_is_not_left_to_the_kernel(monkeypatch, m):
+    monkeypatch.setattr(costs, "slowness", lambda: 2)
+    monkeypatch.setattr(exact, "by_splitting", lambda m: "split")
+    assert exact.geode(m) == "split"
 
 
 def test_terms_along_a_line():

@@ -64,8 +64,11 @@ def test_a_small_workspace(width, workspace):
 
 
 def test_the_default_workspace_grows_with_the_factors():
-    assert sizes.workspace(5, 5, 5, 10**8, 10**8) <= sizes.WORKSPACE_BYTES
-    assert sizes.WORKSPACE_BYTES < sizes.workspace(5, 5, 5, 10**9, 10**9) <= 50 * 10**9 / 8
+    def workspace(length):
+        tiling = sizes.tiling((5, 5, 5), (length, length, 2 * length, 2 * length))
+        return (tiling.slots + 1) * tiling.points * sizes.POINT_BYTES
+
+    assert workspace(10**8 // 8) <= sizes.WORKSPACE_BYTES < workspace(10**9 // 8) <= 50 * 10**9 / 8
 
 
 def test_shorter_coefficients(width, monkeypatch):

@@ -124,11 +124,11 @@ def solved(f: fmpz_mpoly, values: Sequence[fmpq], shift: int, notation: Notation
         return rational(fmpq_poly(square * radicand), fmpq_poly(2 * a), shift, notation, by=root)
     common = b.gcd(square)
     common *= _sign(common) * _sign(a if b else square)
-    number, low, texts = _product(fmpq_poly(square // common), notation)
+    scale, low, texts = _product(fmpq_poly(square // common), notation)
     x = [notation.raised("x", low)] if low else []
-    radical = [(int(number), fraction([*x, *texts, root], [], notation))]
+    radical = [(int(scale), fraction([*x, *texts, root], [], notation))]
     rest = _ascending(-b // common, notation)
-    top = sum_of(radical + rest if number > 0 else rest + radical, notation)
+    top = sum_of(radical + rest if scale > 0 else rest + radical, notation)
     return rational(fmpq_poly(common), fmpq_poly(2 * a), shift, notation, top)
 
 

@@ -108,8 +108,9 @@ def test_two_submits_at_once(client, expected):
     assert [finish(job)[0] for job in both] == [expected] * 2
 
 
-def test_a_disk_that_takes_no_more(store, expected, on_cluster):
+def test_a_disk_that_takes_no_more(store, expected, on_cluster, monkeypatch):
     """The limit lets the chunks through, and stops the digits as a full disk would."""
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # Python would cache half a module
     limit = (resource.RLIMIT_FSIZE, (20_000, 20_000))
     out, err = run(*JOB, code=1, preexec_fn=lambda: resource.setrlimit(*limit))
     assert not out and "cannot write to the store" in err

@@ -12,7 +12,7 @@ from geode_dist.arithmetic.lifting import Lift
 from geode_dist.arithmetic.primes import prime
 from geode_dist.numbers.index import support
 from geode_dist.numbers.system import system
-from geode_dist.recurrences.minors import Runs, _kernel, minors
+from geode_dist.recurrences.minors import Runs, _null_vectors, minors
 from geode_dist.vector import arrays
 
 PRIMES = [40_009, 10**9 + 7, prime(0)]
@@ -46,7 +46,7 @@ def signed_minors(matrix, p):
 @pytest.mark.parametrize("size", [1, 2, 5])
 def test_elimination_with_zero_pivots(size, p):
     matrices = np.random.default_rng(size).integers(0, p, (size, size + 1, 40))
-    result = arrays.integers(_kernel(matrices.astype(float), p), p)
+    result = arrays.integers(_null_vectors(matrices.astype(float), p), p)
     assert result.T.tolist() == [signed_minors(matrices[:, :, lane], p) for lane in range(40)]
 
 

@@ -18,7 +18,7 @@ from itertools import accumulate, pairwise, repeat
 import numpy as np
 from flint import fmpz, fmpz_mat, fmpz_poly
 
-from geode_dist.arithmetic.step_costs import LEAF_BITS
+from geode_dist.arithmetic.step_costs import Shape
 from geode_dist.arithmetic.step_matrix import StepMatrix
 from geode_dist.vector import differences, matrices
 from geode_dist.vector.matrices import Matrix
@@ -84,16 +84,17 @@ class Leaves:
                 yield self._row(x, x + length, p * q)
 
     def _fitting(self, span: range) -> int:
-        """Return the most steps whose product, less its content, has up to LEAF_BITS bits.
+        """Return the most steps whose product, less its content, has up to `leaf_bits` bits.
 
         A longer leaf has more content a step, so the length rises towards that from below.
         """
         length, most = 1, min(len(span), _MOST_DEGREE // max(self._steps.degree, 1))
+        bits = Shape.of(self._steps, span).leaf_bits
         while True:
             starts = span.start, (span.start + span.stop - length) // 2, span.stop - length
             sample = [self._row(x, x + length) for x in starts]
             longest = max(abs(x) for row in sample for x in row) // _content(sample)
-            fitting = min(length * LEAF_BITS // max(longest.bit_length(), 1), 4 * length, most)
+            fitting = min(length * bits // max(longest.bit_length(), 1), 4 * length, most)
             if fitting <= length:
                 return max(fitting, 1)
             length = fitting

@@ -11,8 +11,8 @@ from geode_dist.vector import sizes
 PLAIN_STEPS = 128
 """In FLINT, ranges this short keep their content: finding it would cost more than it saves."""
 
-LEAF_BITS = 32 * sizes.COEFFICIENT_BITS - 48
-"""Two leaves just fill a transform of 64 points, and then so does every level above them."""
+_LEAF_BITS, _SHORT_LEAF_BITS = (n * sizes.COEFFICIENT_BITS - 48 for n in (32, 16))
+"""Two leaves just fill a transform, and then so does every level above them."""
 
 
 def by_transforms(rows: int, terms: int, columns: int, left: float, right: float) -> float:
@@ -36,13 +36,23 @@ class Shape:
 
     def entry_bits(self, steps: float, cancelled: float | None = None) -> float:
         """Return those of a product that has lost the content of so many steps, or of a leaf."""
-        cancelled = cancelled or min(LEAF_BITS / (self.bits + 1), steps)
+        cancelled = cancelled or min(self.leaf_bits / (self.bits + 1), steps)
         return steps * max(self.bits - self.degree * math.log2(cancelled / math.e + 1), 1)
+
+    @property
+    def _is_short(self) -> bool:
+        """Whether a range would spend more on reading the table of differences than on leaves."""
+        leaf = _LEAF_BITS / self.entry_bits(1, PLAIN_STEPS)
+        return self.steps / (3 * self.size) / leaf < 2 * self.degree * leaf
 
     @property
     def ranges(self) -> int:
         """Full matrices should span one of so many ranges. From there on, columns are cheaper."""
-        return 2 * max(4, 3 * self.size // 2)
+        return 2 * max(4, (1 if self._is_short else 3) * self.size // 2)
+
+    @property
+    def leaf_bits(self) -> int:
+        return _SHORT_LEAF_BITS if self._is_short else _LEAF_BITS
 
     def plain(self, steps: float) -> float:
         """Return the cost of short products of so many steps in all."""
@@ -51,7 +61,7 @@ class Shape:
     @property
     def _leaf(self) -> float:
         """The steps of a leaf. Its table of differences has `degree` rows for each."""
-        return min(LEAF_BITS / self.entry_bits(1, PLAIN_STEPS), self.steps)
+        return min(self.leaf_bits / self.entry_bits(1, PLAIN_STEPS), self.steps)
 
     @property
     def start(self) -> float:
@@ -65,10 +75,11 @@ class Shape:
 
         Each of its ranges reads the whole table, and takes the steps around its leaves one by one.
         """
-        leaves, size = self.entry_bits(steps) / LEAF_BITS + 1, self.size
+        size, bits = self.size, self.leaf_bits
+        leaves = self.entry_bits(steps) / bits + 1
         levels = math.log2(leaves)
-        middle = LEAF_BITS << int(levels / 2)  # that level costs the mean of all
-        level = leaves * LEAF_BITS / (2 * middle) * by_transforms(size, size, size, middle, middle)
+        middle = bits << int(levels / 2)  # that level costs the mean of all
+        level = leaves * bits / (2 * middle) * by_transforms(size, size, size, middle, middle)
         table = 8 * self.degree * self._leaf * size**2 * rates.CALL
         return (levels + 1) * level + ranges * (table + self.plain(self._leaf))
 

@@ -9,7 +9,7 @@ from gmpy2 import mpq, mpz
 
 from geode_dist.arithmetic import splitting, truncated
 from geode_dist.arithmetic.leaves import Leaves
-from geode_dist.arithmetic.step_costs import LEAF_BITS, Shape
+from geode_dist.arithmetic.step_costs import Shape
 from geode_dist.arithmetic.step_matrix import StepMatrix
 from geode_dist.vector import matrices
 
@@ -81,7 +81,8 @@ def test_leaves_fill_their_transform():
             whole = int(MOTZKIN.divisors(x, x + leaves.length))
             product = MOTZKIN.product(x, x + leaves.length)
             assert found == [Fraction(int(y), whole) for y in product.entries()]
-    assert 0.95 * LEAF_BITS < 8 * matrices.lengths(leaf).max() <= LEAF_BITS + 24
+    bits = Shape.of(MOTZKIN, span).leaf_bits
+    assert 0.95 * bits < 8 * matrices.lengths(leaf).max() <= bits + 24
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -80,7 +80,10 @@ def statements(text: str) -> Iterator[tuple[list[LinearForm], list[str]]]:
     text = plain(text, _SPELLINGS)
     calls = [(a, n) for a, n in _CALL.findall(text) if a != n]
     if not calls:
-        raise InputError("expected a recurrence, such as a(n) = n*a(n-1), a(0) = 1")
+        raise InputError(
+            "expected a recurrence, such as a(n) = n*a(n-1), a(0) = 1. "
+            "To get one from terms, use guess --terms FILE --format json"
+        )
     reader = _Reader(text, *min(calls, key=lambda names: len(names[0] + names[1])))
     while reader.ahead:
         if not reader.take(","):

@@ -108,10 +108,10 @@ def product_of_powers(powers: Mapping[int, int], notation: Notation = PLAIN) -> 
 
 
 def _bracketed(text: str, operator: str = " [-+] ") -> str:
-    """Put brackets around a text that has the operator outside its own."""
+    """Put brackets around a text that has the operator outside its own, and outside braces."""
     outside, count = text, 1
     while count:
-        outside, count = re.subn(r"\([^()]*\)", "x", outside)
+        outside, count = re.subn(r"\([^()]*\)|\{[^{}]*\}", "x", outside)
     return f"({text})" if re.search(operator, outside) else text
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import sympy
 
-from geode_dist import InputError, NoResultError, formula, guess, parse
+from geode_dist import InputError, NoResultError, formula, guess, hyper_catalan, parse
 
 n, x = sympy.symbols("n x")
 FUNCTIONS = {name: sympy.Function(name) for name in "aAE"}
@@ -168,7 +168,9 @@ def test_the_summary_of_a_guess_divides_by_no_zero():
 
 
 def test_a_notebook_typesets_it():
+    slice_of_c = [hyper_catalan((n, 1)) for n in range(16)]
     assert r"\frac{(2 n)!}{n! (n + 1)!}" in formula(guess(CATALAN))._repr_latex_()
+    assert r"(1 - 3 x) \sqrt{1 - 4 x}" in formula(slice_of_c)._repr_latex_()
 
 
 PISOT = unrolled(lambda a, m: (2 * a[-1] ** 2 + a[-2]) // (2 * a[-2]), 10, 219)

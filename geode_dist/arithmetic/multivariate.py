@@ -11,7 +11,7 @@ from operator import mul
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, nmod_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, nmod_mpoly_ctx
 from numpy.typing import NDArray
 
 from geode_dist.arithmetic.integers import Integer
@@ -24,6 +24,17 @@ _IN_LANES = range(2**15, 2**50)
 
 def ring(*names: str) -> fmpz_mpoly_ctx:
     return fmpz_mpoly_ctx.get(names, "lex")
+
+
+def factor(f: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    """Return the content, and the irreducible factors with their powers.
+
+    This goes through the rationals. `fmpz_mpoly.factor` of python-flint 0.9 overflows while it
+    sorts factors that have a number of over 31 bits.
+    """
+    integers = f.context()
+    content, factors = fmpq_mpoly(f, fmpq_mpoly_ctx.from_context(integers)).factor()
+    return content.p, [(integers.from_dict({e: x.p for e, x in g.terms()}), k) for g, k in factors]
 
 
 class Coefficients(Mapping[tuple[int, ...], int]):

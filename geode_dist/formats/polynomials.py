@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 from flint import fmpz_mpoly
 
+from geode_dist.arithmetic.multivariate import factor
+
 # Within these sizes FLINT factors in a fraction of a second.
 _FACTORED_MONOMIALS = 2000
 _FACTORED_DEGREE = 256
@@ -132,7 +134,7 @@ def _factored(
     """Return the pieces of ±f as a product, unless the sum is shorter."""
     if len(f) <= 1 or not is_small(f):
         return None
-    content, factors = f.factor()
+    content, factors = factor(f)
     product = [] if abs(content) == 1 else [str(abs(content))]
     for g, power in sorted(factors, key=lambda x: (x[0].total_degree(), len(x[0]), *x[0].terms())):
         *pieces, last = _expanded(g, notation, names)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
+from geode_dist.arithmetic.multivariate import factor
 from geode_dist.formats.polynomials import LATEX, PLAIN, Notation, written
 from geode_dist.formats.printing import COLUMNS, displayed, labelled, wrapped
 from geode_dist.formats.relation import Relation
@@ -60,7 +61,7 @@ def _solved(recurrence: Relation, notation: Notation, layout: str) -> str | None
     top, bottom = (written(c.compose(*lowered), notation) for c in (-low, high))
     n = high.context().gen(recurrence.axis - 1)
     zeros = [
-        int((n - g).leading_coefficient()) for g, _ in high.factor()[1] if (n - g).is_constant()
+        int((n - g).leading_coefficient()) for g, _ in factor(high)[1] if (n - g).is_constant()
     ]
     first = max([recurrence.valid_from - 1, *zeros]) + 2
     last, before = (recurrence.term(j, notation) for j in (0, -1))

@@ -6,6 +6,7 @@ from itertools import islice, takewhile
 
 from flint import fmpz_mpoly
 
+from geode_dist.arithmetic.multivariate import factor
 from geode_dist.arithmetic.rationals import Term, height
 from geode_dist.arithmetic.series import from_flint
 from geode_dist.equations.columns import polynomial, used
@@ -84,7 +85,7 @@ def _equation(
     fitted = len(view.terms) - (len(rows) - needed)
     whole = view if len(view.terms) == len(sample.terms) else replace(view, terms=sample.terms)
     product = polynomial(view.columns.variable, dict(zip(monomials, map(int, vector), strict=True)))
-    for f, _ in product.factor()[1]:
+    for f, _ in factor(product)[1]:
         if used(f) and (equation := _weighed(sample, whole, f, fitted)):
             return equation
     return None

@@ -10,6 +10,7 @@ from typing import Any
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
+from geode_dist.arithmetic.multivariate import factor
 from geode_dist.proofs.check import Claim, polynomial, require
 
 MAX_DEGREE, MAX_SYMBOLIC_DEGREE, MAX_BITS = 200, 40, 10_000
@@ -62,7 +63,7 @@ def _test(
             right = z * delta * plain + _dot(r, [a[i, j] for i in m])
             left = q * row[column] * z * (delta / (z - 1))
             require(left == scale * right, "a reduction is false")
-    require(bool(q) and all(_harmless(f) for f, _ in q.factor()[1]), "a denominator may vanish")
+    require(bool(q) and all(_harmless(f) for f, _ in factor(q)[1]), "a denominator may vanish")
 
 
 def confirm_reductions(certificate: dict[str, Any], claim: Claim) -> None:

@@ -240,3 +240,9 @@ def test_the_examples_of_the_docs(page, command):
             continue
         pattern = ".*".join(map(re.escape, shown.split("…")))
         assert re.fullmatch(pattern, command(*line.split()[1:])[0], re.DOTALL), line
+
+
+def test_factors_past_a_machine_word_are_written():
+    rule = parse("(n + 2^40)*(n + 2^41)*a(n) = (n + 2^42)*(n + 2^43)*a(n-1), a(0) = 1")
+    for text in (str(rule), rule.export("latex"), str(formula(rule))):
+        assert f"(n + {2**41})" in text or f"(n + {2**41 + 1})" in text

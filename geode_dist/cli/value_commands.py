@@ -24,7 +24,7 @@ def value(entries: Entries, mod: opt.Mod = None) -> None:
     \b
     Examples:
       geode-dist value 4 7 8
-      geode-dist value 1000000 1000000 1000000 1000000 --mod 1e9+7
+      geode-dist value 1e6 1e6 1e6 1e6 --mod 1e9+7
     """
     emit([str(values.geode(_joined(entries), mod))])
 

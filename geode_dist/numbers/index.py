@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from geode_dist.arithmetic.integers import natural, parse
+from geode_dist.arithmetic.integers import natural
 from geode_dist.errors import InputError
+from geode_dist.text import read_number
 
 MAX_DIM = 64
 MAX_SUM = 10**9
@@ -20,11 +21,11 @@ def dimension(value: Any) -> int:
 def as_index(entries: Any, what: str = "the index") -> Index:
     """Validate a sequence of integers, or its text.
 
-    >>> as_index("4, 7,8")
-    (4, 7, 8)
+    >>> as_index("4, 7,8"), as_index("1e3,10^2")
+    ((4, 7, 8), (1000, 100))
     """
     if isinstance(entries, str):
-        entries = [parse(entry.strip(), f"each entry of {what}") for entry in entries.split(",")]
+        entries = [read_number(entry, f"each entry of {what}") for entry in entries.split(",")]
     if not isinstance(entries, Iterable):
         raise InputError(f"{what} must be a sequence of integers, such as (4, 7, 8)")
     m = tuple(natural(entry, f"an entry of {what}") for entry in entries)

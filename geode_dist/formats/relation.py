@@ -1,5 +1,6 @@
 """What every kind of recurrence has, which is all that is needed to print it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -18,8 +19,8 @@ _SHOWN_CHARACTERS = 700
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Relation(Printable):
-    """Σ_j c_j·symbol(variables, with j added on the axis) = 0. Each kind gives `sparse`."""
+class Relation(Printable, ABC):
+    """Σ_j c_j·symbol(variables, with j added on the axis) = 0."""
 
     valid_from: int = 0
     modulus: int | None = None
@@ -33,9 +34,9 @@ class Relation(Printable):
     """The variable that is shifted, counted from 1."""
 
     @property
+    @abstractmethod
     def sparse(self) -> Sequence[Coefficients]:
         """The c_j."""
-        raise NotImplementedError
 
     @property
     def variables(self) -> list[str]:
@@ -97,8 +98,8 @@ class Relation(Printable):
     def headline(self) -> str:
         return f"{self.outline}, {self.status}, for {self.validity}"
 
-    def _body(self) -> dict[str, Any]:
-        raise NotImplementedError
+    @abstractmethod
+    def _body(self) -> dict[str, Any]: ...
 
     def content(self) -> dict[str, Any]:
         """Return what `to_json` does, except that each c_j may be an iterator."""

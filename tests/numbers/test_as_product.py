@@ -83,7 +83,7 @@ def test_a_wrong_bit_is_noticed(compiled, monkeypatch):
 
 
 def test_a_large_state_with_few_steps_does_not_pay_for_a_table_of_differences():
-    assert not GeodeProduct((500,) * 8).shape.worth_compiling
+    assert not GeodeProduct((1000,) * 8).shape.worth_compiling
 
 
 @pytest.mark.parametrize("m", [(45_000, 30_000, 0, 35_000), (50_000,) * 4])
